@@ -1,0 +1,87 @@
+import type { DialectName } from "../shape/column.ts";
+import type { Result } from "../shape/result.ts";
+import type { Statement } from "../sql/compile.ts";
+
+/** A value now, from a driver that runs in this thread, or later. */
+export type Eventually<T> = T | Promise<T>;
+
+/** What a driver can take. rowkit refuses anything past these before it is sent. */
+export interface Limits {
+  /** Bound parameters in one statement. */
+  readonly parameters: number;
+  /** Connections that can be reserved at once; further work queues. No bound if absent. */
+  readonly connections?: number;
+  /** Bytes in one bound value. */
+  readonly valueBytes?: number;
+  /** Bytes in a statement's text. */
+  readonly statementBytes?: number;
+  /** The engine runs in this thread, where nothing can stop a statement: `timeout` is refused. */
+  readonly blocking?: boolean;
+}
+
+/**
+ * The seam between rowkit and a database client.
+ *
+ * A driver throws its client's own errors, which rowkit sorts into kinds. A `DbError` that it
+ * throws passes unchanged, and tells rowkit that the statement had no effect.
+ */
+export interface Driver {
+  readonly dialect: DialectName;
+  readonly limits: Limits;
+  /**
+   * Runs one statement by itself, on any connection. It must never land in a transaction that a
+   * later `reserve` opens. When `signal` aborts, the driver cancels the statement if it can.
+   */
+  run(statement: Statement, signal?: AbortSignal): Eventually<Result>;
+  /**
+   * Runs the statements all or nothing, in one request. An error's `index` or `statementIndex`
+   * says which failed. With `foreignKeys: false` it turns them off meanwhile, or throws
+   * `unsupported`. Required without `reserve`.
+   */
+  batch?(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
+  /** Takes a connection for one caller alone. Absent if there are no interactive transactions. */
+  reserve?(): Eventually<Connection>;
+  /** Closes the client. Called once, with no work under way. */
+  close(): Eventually<void>;
+}
+
+/** How a driver is to run a batch. */
+export interface BatchOptions {
+  readonly signal?: AbortSignal | undefined;
+  readonly foreignKeys?: boolean | undefined;
+}
+
+/** A reserved connection. rowkit makes one call on it at a time. */
+export interface Connection {
+  run(statement: Statement, signal?: AbortSignal): Eventually<Result>;
+  /** Runs the statements in order, in one round trip, inside the open transaction. */
+  batch?(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
+  /** Opens a SQLite statement's iterator. On Postgres rowkit declares a cursor through `run`. */
+  cursor?(statement: Statement): Cursor;
+  /**
+   * For a client that keeps transactions to itself, as objects or callbacks: takes each step in
+   * place of `run`. Ending one depth also ends any deeper one that is still open.
+   */
+  control?(step: Step): Eventually<unknown>;
+  /** False once the engine or the link is known to have ended the transaction. */
+  inTransaction?(): boolean;
+  /** Gives the connection back. A `broken` one may be in any state, and must not be used again. */
+  release(broken: boolean): void;
+}
+
+/** One move of a transaction (depth 0) or a savepoint (deeper). */
+export interface Step {
+  readonly action: "begin" | "commit" | "rollback";
+  readonly depth: number;
+  readonly readOnly: boolean;
+  /** The same move as SQL, for the steps that a client has no call for. */
+  readonly statements: readonly Statement[];
+}
+
+/** Rows read a few at a time. */
+export interface Cursor {
+  /** Up to `count` further rows; fewer only at the end. */
+  read(count: number): Eventually<Result>;
+  /** Safe at any point, and twice. */
+  close(): Eventually<void>;
+}

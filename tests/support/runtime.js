@@ -1,0 +1,16 @@
+import process from "node:process";
+
+export const isBun = "Bun" in globalThis;
+export const isDeno = "Deno" in globalThis;
+
+const granted = (name) => globalThis.Deno.permissions.querySync({ name }).state === "granted";
+
+/** Why a test that needs files, sockets or processes can't run, or false if it can. */
+export const noPermissions =
+  isDeno && !["read", "write", "net", "env", "run", "ffi", "sys"].every(granted)
+    ? "needs permissions: run deno test -A"
+    : false;
+
+/** The command line that runs a script under the runtime that is running the tests. */
+export const runScript = (path, ...args) =>
+  isDeno ? [process.execPath, "run", "-A", path, ...args] : [process.execPath, path, ...args];
