@@ -1,0 +1,67 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { freePort } from "./postgres-server.js";
+import { noPermissions } from "./runtime.js";
+
+const binary =
+  !noPermissions &&
+  [...process.env.PATH.split(delimiter), "/usr/sbin"]
+    .map((folder) => join(folder, "pgbouncer"))
+    .find((path) => existsSync(path));
+
+/** Why PgBouncer can't be run, or false if it can. */
+export const noPgBouncer = noPermissions || (binary ? false : "pgbouncer is not installed");
+
+/**
+ * Starts PgBouncer in transaction mode before the server of `url`. It deals its connections out
+ * in turn, so that any state left on one outside a transaction shows at once.
+ */
+export async function startPgBouncer(url) {
+  const { hostname, port: serverPort, username, password } = new URL(url);
+  const folder = mkdtempSync(join(tmpdir(), "rowkit-pgbouncer-"));
+  const port = await freePort();
+  const settings = join(folder, "pgbouncer.ini");
+  const lines = [
+    "[databases]",
+    `* = host=${hostname} port=${serverPort} user=${username} password=${password}`,
+    "[pgbouncer]",
+    "listen_addr = 127.0.0.1",
+    `listen_port = ${port}`,
+    "unix_socket_dir =",
+    "auth_type = any",
+    "pool_mode = transaction",
+    "default_pool_size = 10",
+    "max_client_conn = 200",
+    "server_round_robin = 1",
+    "server_idle_timeout = 2",
+    "log_connections = 0",
+    "log_disconnections = 0",
+  ];
+  writeFileSync(settings, lines.join("\n"));
+  chmodSync(folder, 0o755);
+  // PgBouncer refuses to run as root.
+  const user = process.getuid?.() === 0 ? ["--user", "nobody"] : [];
+  const child = spawn(binary, [...user, settings], { stdio: ["ignore", "ignore", "pipe"] });
+  const exited = once(child, "exit");
+  await new Promise((resolve, reject) => {
+    let log = "";
+    child.stderr.on("data", (data) => {
+      log = log.slice(-2000) + data;
+      if (log.includes("process up")) resolve();
+    });
+    exited.then(() => reject(new Error(`PgBouncer did not start:\n${log}`)), reject);
+  });
+  return {
+    /** The URL of the same database, through the pooler. */
+    through: (direct) => Object.assign(new URL(direct), { port }).href,
+    async stop() {
+      child.kill("SIGKILL");
+      await exited;
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
