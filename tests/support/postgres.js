@@ -29,9 +29,18 @@ export async function freshPostgres() {
   return url.href;
 }
 
+let scratch;
+
+/** The URL of this process's scratch database, emptied: quicker than a new one, and the same each time. */
+export async function emptyPostgres() {
+  scratch ??= await freshPostgres();
+  await asAdmin("drop schema public cascade; create schema public", scratch);
+  return scratch;
+}
+
 /** Stops the server, if this process started one. */
 export async function stopPostgres() {
   const started = server;
-  server = undefined;
+  server = scratch = undefined;
   await (await started)?.stop();
 }

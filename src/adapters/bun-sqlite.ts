@@ -1,0 +1,66 @@
+import type { Driver } from "../run/driver.ts";
+import { interactiveDb } from "../run/interactive-database.ts";
+import type { DbOptions } from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import { sqlite } from "../sql/sqlite.ts";
+import { expectClient } from "./expect-client.ts";
+import { nativeDriver, type Prepared } from "./native-sqlite.ts";
+
+/** The part of a `bun:sqlite` `Database` that rowkit uses. */
+export interface BunSqliteClient {
+  readonly inTransaction: boolean;
+  prepare(text: string): unknown;
+  close(): void;
+}
+
+interface BunStatement {
+  readonly columnNames: string[];
+  safeIntegers(enabled: boolean): void;
+  values(args: unknown): unknown[][];
+  run(args: unknown): ReturnType<Prepared["run"]>;
+  iterate(args: unknown): Iterator<Record<string, unknown>, undefined>;
+  finalize(): void;
+}
+
+function prepare(client: BunSqliteClient, text: string): Prepared {
+  const statement = client.prepare(text) as BunStatement;
+  statement.safeIntegers(true);
+  return {
+    columns: () => statement.columnNames,
+    all: (args) => statement.values(args),
+    run: (args) => statement.run(args),
+    iterate(args) {
+      const objects = statement.iterate(args);
+      let names: string[] | undefined;
+      // Bun iterates only objects. Twin columns share a key there, but no shape can read a twin.
+      return () => {
+        const object = objects.next().value;
+        names ??= statement.columnNames;
+        return object && names.map((name) => object[name]);
+      };
+    },
+    free: () => statement.finalize(),
+  };
+}
+
+/** The driver for one `bun:sqlite` connection. */
+export function bunSqliteDriver(client: BunSqliteClient): Driver {
+  return nativeDriver({
+    prepare: (text) => prepare(client, text),
+    inTransaction: () => client.inTransaction,
+    close: () => client.close(),
+  });
+}
+
+/**
+ * Wraps a `Database` of `bun:sqlite`, and changes none of its settings: foreign keys are off
+ * there until you turn them on. Throws `misuse` for anything else, or for a bad option.
+ */
+export function fromBunSqlite(client: BunSqliteClient, options?: DbOptions): Db {
+  expectClient(
+    client,
+    ["prepare", "inTransaction"],
+    "fromBunSqlite takes a Database of bun:sqlite",
+  );
+  return interactiveDb(client, bunSqliteDriver(client), sqlite, options);
+}

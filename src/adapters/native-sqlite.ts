@@ -1,0 +1,169 @@
+import { DbError } from "../error/db-error.ts";
+import type { Connection, Cursor, Driver } from "../run/driver.ts";
+import { BoundedCache } from "../shape/bounded-cache.ts";
+import type { Param } from "../shape/column.ts";
+import type { Result } from "../shape/result.ts";
+import { fixedStatement, type Statement } from "../sql/compile.ts";
+import { sqlite } from "../sql/sqlite.ts";
+
+/** A prepared statement of a runtime's own SQLite. Integers come back as bigints. */
+export interface Prepared {
+  /** The result's column names, as of the latest run. */
+  columns(): string[];
+  all(args: readonly Param[]): unknown[][];
+  run(args: readonly Param[]): { changes: number | bigint; lastInsertRowid: number | bigint };
+  /** Starts a run; the function gives each row, and then nothing. */
+  iterate(args: readonly Param[]): () => unknown[] | undefined;
+  /** Ends any run, and frees it. */
+  free(): void;
+}
+
+/** What `bun:sqlite` and `node:sqlite` have in common, under one spelling. */
+export interface NativeSqlite {
+  prepare(text: string): Prepared;
+  inTransaction(): boolean;
+  /**
+   * For a binding that can't follow a change of schema in a statement that it has prepared: a
+   * number that differs after each change, by whatever connection.
+   */
+  schemaVersion?(): unknown;
+  close(): void;
+}
+
+interface Cached {
+  readonly prepared: Prepared;
+  columns: readonly string[];
+  readonly schemaVersion: unknown;
+  /** Whether an insert's table has rowids. If not, SQLite keeps reporting an earlier insert's. */
+  readonly setsRowid: boolean;
+}
+
+const NO_ROWS: readonly never[] = [];
+const LAST_ROWID = "select last_insert_rowid()";
+const HAS_ROWID = "select 1 from pragma_table_list(?) where type <> 'view' and not wr";
+
+const isSame = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === b.length && a.every((name, i) => name === b[i]);
+
+class NativeConnection implements Connection {
+  readonly #db: NativeSqlite;
+  readonly #cache = new BoundedCache<Cached>(500, ({ prepared }) => prepared.free());
+  #isBroken = false;
+
+  constructor(db: NativeSqlite) {
+    this.#db = db;
+  }
+
+  #query(text: string, args: readonly Param[] = []): unknown {
+    return this.run({ ...fixedStatement(text, sqlite), args }).rows[0]?.[0];
+  }
+
+  #prepare({ text, traits }: Statement, schemaVersion: unknown): Cached {
+    const setsRowid = traits.onlyInserts && !!this.#query(HAS_ROWID, [traits.table ?? ""]);
+    const prepared = this.#db.prepare(text);
+    return { prepared, columns: prepared.columns(), schemaVersion, setsRowid };
+  }
+
+  #execute(cached: Cached, { args, traits }: Statement): Result {
+    const { prepared, setsRowid } = cached;
+    if (!cached.columns.length) {
+      const { changes, lastInsertRowid } = prepared.run(args);
+      // Under Deno a rowid past 2^53 has been rounded by now.
+      const isRounded =
+        typeof lastInsertRowid === "number" && !Number.isSafeInteger(lastInsertRowid);
+      const id = !setsRowid ? undefined : isRounded ? this.#query(LAST_ROWID) : lastInsertRowid;
+      return {
+        columns: NO_ROWS,
+        rows: NO_ROWS,
+        rowsAffected: Number(changes),
+        lastInsertId: id as bigint,
+      };
+    }
+    const rows = prepared.all(args);
+    if (traits.hasWildcard && !this.#db.schemaVersion) {
+      const columns = prepared.columns();
+      if (!isSame(columns, cached.columns)) cached.columns = columns;
+    }
+    const { columns } = cached;
+    const id = setsRowid ? this.#query(LAST_ROWID) : undefined;
+    return { columns, rows, rowsAffected: rows.length, lastInsertId: id as bigint | undefined };
+  }
+
+  run(statement: Statement): Result {
+    if (this.#isBroken) this.#mend();
+    const { text, traits } = statement;
+    const schemaVersion = traits.hasWildcard ? this.#db.schemaVersion?.() : undefined;
+    const known = this.#cache.get(text);
+    if (known && known.schemaVersion === schemaVersion) return this.#execute(known, statement);
+    // A pragma acts when it is prepared, and any other such statement may change the schema.
+    if (known || traits.effect === "other") this.#cache.clear();
+    const cached = this.#prepare(statement, schemaVersion);
+    const isKept =
+      !statement.once &&
+      traits.effect !== "other" &&
+      this.#cache.keep(text, cached) === this.#cache.get(text);
+    try {
+      return this.#execute(cached, statement);
+    } finally {
+      if (!isKept) cached.prepared.free();
+    }
+  }
+
+  /** A statement of its own, since the same text may run again while this is open. */
+  cursor({ text, args, traits }: Statement): Cursor {
+    if (this.#isBroken) this.#mend();
+    if (traits.hasWildcard) this.#db.schemaVersion?.();
+    const prepared = this.#db.prepare(text);
+    let next: (() => unknown[] | undefined) | undefined = prepared.iterate(args);
+    let columns: string[] | undefined;
+    const close = (): void => {
+      if (next) prepared.free();
+      next = undefined;
+    };
+    const read = (count: number): Result => {
+      const rows: unknown[][] = [];
+      for (let row = next?.(); row; row = rows.length < count ? next?.() : undefined)
+        rows.push(row);
+      columns ??= prepared.columns();
+      if (rows.length < count) close();
+      return { columns, rows, rowsAffected: 0 };
+    };
+    return { read, close };
+  }
+
+  inTransaction(): boolean {
+    return this.#db.inTransaction();
+  }
+
+  release(broken: boolean): void {
+    this.#isBroken ||= broken;
+  }
+
+  /** There is no other connection to turn to, so this one serves again only once it is clean. */
+  #mend(): void {
+    try {
+      if (this.#db.inTransaction()) this.#db.prepare("rollback").run([]);
+      this.#isBroken = false;
+    } catch (driverError) {
+      const message = "The connection is stuck in a transaction that it would not roll back";
+      throw new DbError("connection", message, { driverError });
+    }
+  }
+
+  close(): void {
+    this.#cache.clear();
+    this.#db.close();
+  }
+}
+
+/** A driver for one connection to a runtime's own SQLite, with a cache of its statements. */
+export function nativeDriver(db: NativeSqlite): Driver {
+  const connection = new NativeConnection(db);
+  return {
+    dialect: "sqlite",
+    limits: { parameters: 32_766, connections: 1, blocking: true },
+    run: (statement) => connection.run(statement),
+    reserve: () => connection,
+    close: () => connection.close(),
+  };
+}

@@ -1,0 +1,74 @@
+import type { Driver } from "../run/driver.ts";
+import { interactiveDb } from "../run/interactive-database.ts";
+import type { DbOptions } from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import { sqlite } from "../sql/sqlite.ts";
+import { expectClient } from "./expect-client.ts";
+import { nativeDriver, type Prepared } from "./native-sqlite.ts";
+import { wholeAsBigint } from "./whole-numbers.ts";
+
+/** The part of a `node:sqlite` `DatabaseSync` that rowkit uses. */
+export interface NodeSqliteClient {
+  readonly isTransaction: boolean;
+  prepare(text: string): unknown;
+  close(): void;
+}
+
+interface NodeStatement {
+  setReadBigInts(enabled: boolean): void;
+  setReturnArrays(enabled: boolean): void;
+  columns(): { name: string }[];
+  all(...args: unknown[]): unknown[][];
+  run(...args: unknown[]): ReturnType<Prepared["run"]>;
+  iterate(...args: unknown[]): Iterator<unknown[], undefined>;
+}
+
+function prepare(client: NodeSqliteClient, text: string): Prepared {
+  const statement = client.prepare(text) as NodeStatement;
+  statement.setReadBigInts(true);
+  statement.setReturnArrays(true);
+  let rows: Iterator<unknown[], undefined> | undefined;
+  return {
+    columns: () => statement.columns().map(({ name }) => name),
+    all: (args) => statement.all(...wholeAsBigint(args)),
+    run: (args) => statement.run(...wholeAsBigint(args)),
+    iterate(args) {
+      rows = statement.iterate(...wholeAsBigint(args));
+      return () => rows?.next().value ?? undefined;
+    },
+    // A statement has no `finalize` here: it goes with its last reference.
+    free: () => void rows?.return?.(),
+  };
+}
+
+/** The driver for one `node:sqlite` connection. */
+export function nodeSqliteDriver(client: NodeSqliteClient): Driver {
+  let version: Prepared | undefined;
+  let known: unknown;
+  return nativeDriver({
+    prepare: (text) => prepare(client, text),
+    inTransaction: () => client.isTransaction,
+    // Deno counts a statement's columns before it runs, and so before SQLite has noticed a change.
+    schemaVersion() {
+      version ??= prepare(client, "pragma schema_version");
+      const current = version.all([])[0]?.[0];
+      if (current !== known) prepare(client, "select 1 from sqlite_master limit 0").all([]);
+      known = current;
+      return current;
+    },
+    close: () => client.close(),
+  });
+}
+
+/**
+ * Wraps a `DatabaseSync` of `node:sqlite`, and changes none of its settings. Throws `misuse` for
+ * anything else, or for a bad option.
+ */
+export function fromNodeSqlite(client: NodeSqliteClient, options?: DbOptions): Db {
+  expectClient(
+    client,
+    ["prepare", "isTransaction"],
+    "fromNodeSqlite takes a DatabaseSync of node:sqlite",
+  );
+  return interactiveDb(client, nodeSqliteDriver(client), sqlite, options);
+}

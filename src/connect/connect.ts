@@ -1,0 +1,72 @@
+import { fromLibsql } from "../adapters/libsql.ts";
+import { fromPostgres } from "../adapters/postgres.ts";
+import { DbError, traceToCaller } from "../error/db-error.ts";
+import {
+  checkOptions,
+  DB_OPTIONS,
+  type DbOptions,
+  FLAG,
+  type OptionRules,
+} from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import { load } from "./load.ts";
+import { openSqlite, type Pragmas } from "./open-sqlite.ts";
+import { type Destination, parseUrl } from "./parse-url.ts";
+
+/** What {@linkcode connect} takes. An option that is not for the URL's engine is not used. */
+export interface ConnectOptions extends DbOptions {
+  /** SQLite: settings for every connection, over the defaults of WAL and foreign keys on. */
+  readonly pragmas?: Pragmas | undefined;
+  /** libSQL: the token, unless the URL has it. */
+  readonly authToken?: string | undefined;
+  /** Postgres: the most connections to open; the driver's default if absent. */
+  readonly poolSize?: number | undefined;
+  /** Postgres: `false` for a pooler that has no named statements, such as PgBouncer before 1.21. */
+  readonly prepare?: boolean | undefined;
+}
+
+const RULES: OptionRules = {
+  ...DB_OPTIONS,
+  pragmas: [(value) => typeof value === "object" && !!value && !Array.isArray(value), "an object"],
+  authToken: [(value) => typeof value === "string", "a string"],
+  poolSize: [(value) => Number.isSafeInteger(value) && value > 0, "a whole number, 1 or more"],
+  prepare: FLAG,
+};
+
+async function open(destination: Destination, given: ConnectOptions): Promise<Db> {
+  const { pragmas = {}, authToken, poolSize, prepare, ...options } = given;
+  if (destination.kind === "sqlite") return openSqlite(destination.file, pragmas, options);
+  const { kind, url } = destination;
+  if (kind === "libsql") {
+    // The web build has no native addon, which a remote database does not need.
+    const { createClient } = await load("@libsql/client", () => import("@libsql/client/web"));
+    return fromLibsql(
+      createClient({ url, intMode: "bigint", ...(authToken && { authToken }) }),
+      options,
+    );
+  }
+  const { default: postgres } = await load("postgres", () => import("postgres"));
+  const settings = {
+    ...(poolSize && { max: poolSize }),
+    ...(prepare !== undefined && { prepare }),
+  };
+  // rowkit reads values as text, so the client need not spend a query on learning types.
+  return fromPostgres(postgres(url, { ...settings, fetch_types: false, onnotice() {} }), options);
+}
+
+/**
+ * Opens a database by its URL: `:memory:`, a path or `file:` for the runtime's own SQLite;
+ * `libsql:`, `http(s):` or `ws(s):` for libSQL; `postgres(ql):`. A server is first reached by the
+ * first query. Rejects with `misuse` for a bad URL or option, or a driver that is not installed,
+ * and with `connection` for a file that can't be opened.
+ */
+export async function connect(url: string | URL, options: ConnectOptions = {}): Promise<Db> {
+  try {
+    checkOptions(options, RULES);
+    return await open(parseUrl(url), options);
+  } catch (driverError) {
+    if (driverError instanceof DbError) throw traceToCaller(driverError);
+    // The driver's own message may quote the URL, and its password.
+    throw new DbError("misuse", "The driver refused the URL: see driverError", { driverError });
+  }
+}

@@ -1,0 +1,103 @@
+import { bunSqliteDriver } from "../adapters/bun-sqlite.ts";
+import { nodeSqliteDriver } from "../adapters/node-sqlite.ts";
+import { DbError, misuse } from "../error/db-error.ts";
+import { fromDriverError } from "../error/diagnosis.ts";
+import { makeCore } from "../run/core.ts";
+import type { Driver } from "../run/driver.ts";
+import { InteractiveDatabase } from "../run/interactive-database.ts";
+import type { DbOptions } from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import type { Result } from "../shape/result.ts";
+import { fixedStatement } from "../sql/compile.ts";
+import { sqlite } from "../sql/sqlite.ts";
+import { readerPool } from "./sqlite-readers.ts";
+
+/** SQLite settings by name, as in `{ synchronous: "normal" }`. */
+export type Pragmas = Readonly<Record<string, string | number | boolean>>;
+
+/** Which database to open. */
+export interface SqliteFile {
+  readonly path: string;
+  readonly readOnly: boolean;
+}
+
+/** Settings that are kept in the file, and so are the writer's alone to make. */
+const OF_THE_FILE = /^(journal_mode|page_size|auto_vacuum|user_version|application_id|encoding)$/;
+
+async function opener(): Promise<(file: SqliteFile) => Driver> {
+  // A name that is computed keeps bundlers and other runtimes from resolving it.
+  const builtin = (name: string): Promise<unknown> => import(name);
+  if ("Bun" in globalThis) {
+    const { Database } = (await builtin("bun:sqlite")) as typeof import("bun:sqlite");
+    return ({ path, readOnly }) =>
+      bunSqliteDriver(new Database(path, readOnly ? { readonly: true } : { create: true }));
+  }
+  const { DatabaseSync } = (await builtin("node:sqlite").catch((driverError) => {
+    const message = "This runtime has no SQLite of its own: use Bun, Deno, or Node 22.16 or later";
+    throw new DbError("unsupported", message, { driverError });
+  })) as typeof import("node:sqlite");
+  return ({ path, readOnly }) => nodeSqliteDriver(new DatabaseSync(path, { readOnly }));
+}
+
+function pragma(name: string, value: Pragmas[string]): string {
+  if (!/^[a-z_]+$/.test(name) || !/^-?\w+$/.test(String(value))) {
+    throw misuse(
+      `The pragma "${name}" must have a lower-case name, and a word or a number as its value`,
+    );
+  }
+  if (name === "busy_timeout")
+    throw misuse("busy_timeout would stop the event loop: use acquireTimeout");
+  return `pragma ${name} = ${value}`;
+}
+
+/**
+ * Opens the runtime's own SQLite. A file in WAL mode also gets readers, so that queries go on
+ * while a transaction or an iterator is open.
+ */
+export async function openSqlite(
+  file: SqliteFile,
+  given: Pragmas,
+  options: DbOptions,
+): Promise<Db> {
+  const { journal_mode = "wal", ...rest } = given;
+  // The journal comes last: once a file is in WAL mode its page size is fixed.
+  const settings = Object.entries({
+    foreign_keys: true,
+    ...rest,
+    ...(!file.readOnly && { journal_mode }),
+  }).map(([name, value]) => ({ name, statement: fixedStatement(pragma(name, value), sqlite) }));
+  const open = await opener();
+  let writer: Driver | undefined;
+  try {
+    writer = open(file);
+    const readers = readerPool(() => {
+      const reader = open({ ...file, readOnly: true });
+      for (const { name, statement } of settings)
+        if (!OF_THE_FILE.test(name)) reader.run(statement);
+      return reader;
+    }, writer);
+    const { close } = writer;
+    const core = makeCore(
+      writer,
+      { ...writer, close: () => readers.close() ?? close() },
+      sqlite,
+      options,
+    );
+    const db = new InteractiveDatabase(core);
+    const ask = async (text: string): Promise<Result> =>
+      db.send(fixedStatement(text, sqlite), undefined);
+    const known = (await ask("pragma pragma_list")).rows.map((row) => row[0]);
+    for (const { name, statement } of settings) {
+      if (known.length && !known.includes(name)) throw misuse(`SQLite has no pragma "${name}"`);
+      await db.send(statement, undefined);
+    }
+    const isWal = (await ask("pragma journal_mode")).rows[0]?.[0] === "wal";
+    return isWal ? new InteractiveDatabase(core, readers) : db;
+  } catch (thrown) {
+    writer?.close();
+    const error = fromDriverError(thrown, sqlite.diagnose, {});
+    if (error.kind !== "connection") throw error;
+    const message = `${file.path} can't be opened (does its folder exist?): ${error.message}`;
+    throw new DbError("connection", message, { driverError: error.driverError });
+  }
+}

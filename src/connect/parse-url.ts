@@ -1,0 +1,65 @@
+import { misuse } from "../error/db-error.ts";
+import { describe } from "../shape/describe.ts";
+import type { SqliteFile } from "./open-sqlite.ts";
+
+/** What a URL points at. */
+export type Destination =
+  | { readonly kind: "sqlite"; readonly file: SqliteFile }
+  | { readonly kind: "libsql" | "postgres"; readonly url: string };
+
+const FORMS = ":memory:, a path, file:, libsql:, http(s):, ws(s): or postgres(ql):";
+
+// No message here repeats the URL: it may hold a password.
+
+function sqliteFile(url: string): SqliteFile {
+  const [, host, path = "", query] = /^file:(?:\/\/([^/?]*))?([^?]*)(?:\?(.*))?$/is.exec(url) ?? [];
+  if (host && host !== "localhost") {
+    throw misuse("A file: URL has no host: write file:app.db, or file:///folder/app.db");
+  }
+  if (!path) throw misuse("The file: URL has no path");
+  if (query && query !== "mode=ro" && query !== "mode=rwc") {
+    throw misuse("A file: URL takes only ?mode=ro: give other settings in the pragmas option");
+  }
+  try {
+    // On Windows, file:///C:/app.db is C:/app.db.
+    return {
+      path: decodeURIComponent(path).replace(/^\/(?=[a-z]:\/)/i, ""),
+      readOnly: query === "mode=ro",
+    };
+  } catch {
+    throw misuse("The file: URL has a stray %: write it as %25, or give a plain path");
+  }
+}
+
+function checkServer(url: string, needsHost: boolean): string {
+  // Postgres takes a list of hosts, which is not a URL's business.
+  const parsed = URL.parse(url.replace(/,[^/@?]*(?=[/?]|$)/, ""));
+  if (parsed && /^\w+:\/\//.test(url) && (parsed.hostname || !needsHost) && !parsed.hash)
+    return url;
+  throw misuse(
+    "The URL is malformed. It needs scheme://host, and a password's / ? # or @ must be percent-encoded",
+  );
+}
+
+/** Reads a database URL. Throws `misuse` for one that is not understood. */
+export function parseUrl(given: string | URL): Destination {
+  const url = given instanceof URL ? given.href : given;
+  if (typeof url !== "string" || !url.trim()) {
+    throw misuse(
+      `connect takes ${FORMS}, and was given ${url === "" ? "empty text" : describe(url)}`,
+    );
+  }
+  // Such a URL would pass for a path, and silently make a file.
+  if (/^[\s"']|[\s"']$|\0|^\w+=|^\w*\/\/.*@/.test(url)) {
+    throw misuse(`The URL has stray spaces or quotes, or no scheme. It must be ${FORMS}`);
+  }
+  const scheme = /^([a-z][a-z\d+.-]+):/i.exec(url)?.[1]?.toLowerCase();
+  if (!scheme) {
+    if (url.includes("://")) throw misuse(`The URL's scheme is malformed. It must be ${FORMS}`);
+    return { kind: "sqlite", file: { path: url, readOnly: false } };
+  }
+  if (scheme === "file") return { kind: "sqlite", file: sqliteFile(url) };
+  if (/^(libsql|https?|wss?)$/.test(scheme)) return { kind: "libsql", url: checkServer(url, true) };
+  if (/^postgres(ql)?$/.test(scheme)) return { kind: "postgres", url: checkServer(url, false) };
+  throw misuse(`connect has no driver for ${scheme}: URLs. It takes ${FORMS}`);
+}

@@ -1,0 +1,73 @@
+import { DbError, type DbErrorDetails, type DbErrorKind, reword } from "./db-error.ts";
+
+/** The fields that drivers' errors have, each under some driver. */
+export interface DriverFault {
+  readonly message?: string;
+  readonly cause?: unknown;
+  readonly [field: string]: unknown;
+}
+
+/** An engine's error, understood. `lost` is a link that broke after the request may have left. */
+export interface Diagnosis extends DbErrorDetails {
+  readonly kind: DbErrorKind | "lost";
+  readonly message: string;
+}
+
+/** Understands one engine's errors, and returns nothing for any other. */
+export type Diagnose = (fault: DriverFault) => Diagnosis | undefined;
+
+/** What was being sent when a driver threw. */
+export interface Attempt {
+  readonly text?: string | undefined;
+  readonly args?: readonly unknown[] | undefined;
+  /** Whether the request would have made writes permanent. */
+  readonly commits?: boolean | undefined;
+}
+
+const NEVER_SENT =
+  /ECONNREFUSED|connection ?refused|ENOTFOUND|EAI_AGAIN|dns error|CONNECT_TIMEOUT|CONNECTION_ENDED|CLIENT_CLOSED|STREAM_EXPIRED|status 40[13]/i;
+const LOST =
+  /ECONN|EPIPE|ETIMEDOUT|UNREACH|HRANA_|SERVER_ERROR|connection.?(closed|destroyed|terminated|reset|error|lost)|fetch failed|sending request|socket/i;
+
+function diagnoseLink(fault: DriverFault): Diagnosis {
+  const message = String(fault.message ?? fault);
+  let clues = "";
+  for (let link = fault, depth = 0; link && depth < 4; link = link.cause as DriverFault, depth++) {
+    clues += ` ${link.code} ${link.message}`;
+  }
+  const kind = NEVER_SENT.test(clues) ? "connection" : LOST.test(clues) ? "lost" : "other";
+  return { kind, message: message || String(fault.code) };
+}
+
+/** Takes out of a message any URL's credentials, and any bound text that it repeats. */
+function redact(message: string, { text = "", args = [] }: Attempt): string {
+  let safe = message.replace(/(:\/\/)\S*@|(token=|password=)[^\s&]*/gi, "$1$2…");
+  for (const arg of args) {
+    if (typeof arg !== "string" || !arg || arg.length > safe.length) continue;
+    // Engines fold names to lower case before they report them.
+    for (const spelling of [arg, arg.toLowerCase()]) {
+      if (!safe.includes(spelling) || text.includes(spelling)) continue;
+      const literal = spelling.replace(/\W/g, "\\$&");
+      safe = safe.replace(new RegExp(`(?<!\\w)${literal}(?!\\w)`, "g"), "…");
+    }
+  }
+  return safe;
+}
+
+/** Turns whatever a driver threw into a `DbError` that is safe to print. */
+export function fromDriverError(thrown: unknown, diagnose: Diagnose, attempt: Attempt): DbError {
+  if (thrown instanceof DbError) {
+    return thrown.sql || !attempt.text
+      ? thrown
+      : reword(thrown, thrown.message, { sql: attempt.text });
+  }
+  const fault: DriverFault = Object(thrown);
+  const { kind, message, ...details } = diagnose(fault) ?? diagnoseLink(fault);
+  const unknown = kind === "lost" && attempt.commits;
+  const warning = unknown ? "The link broke while committing, so it may have been written: " : "";
+  return new DbError(
+    unknown ? "commit_unknown" : kind === "lost" ? "connection" : kind,
+    warning + redact(message, attempt),
+    { ...details, sql: attempt.text, driverError: thrown },
+  );
+}

@@ -1,0 +1,79 @@
+import type { Diagnosis, DriverFault } from "./diagnosis.ts";
+
+/** By SQLSTATE, and failing that by its class. */
+const KINDS: Readonly<Record<string, Diagnosis["kind"]>> = {
+  "08": "lost",
+  "08001": "connection",
+  "08004": "connection",
+  "0A": "unsupported",
+  "22": "invalid_input",
+  "23": "check",
+  "23001": "foreign_key",
+  "23502": "not_null",
+  "23503": "foreign_key",
+  "23505": "unique",
+  "23P01": "unique",
+  "25": "misuse",
+  "25006": "read_only",
+  "25P03": "connection",
+  "25P04": "connection",
+  "28": "connection",
+  "3D": "connection",
+  "3F": "syntax",
+  "40001": "conflict",
+  "40P01": "conflict",
+  "42": "syntax",
+  "42501": "other",
+  "53": "limit",
+  "53300": "connection",
+  "54": "limit",
+  "55P03": "busy",
+  "57": "lost",
+  "57014": "timeout",
+  "57P03": "connection",
+  P0001: "check",
+};
+
+/** Failures that a parameter of the wrong type causes. */
+const MISTYPED = new Set(["22003", "22P02", "42P08", "42P18", "42725", "42804", "42883"]);
+
+/** Whether a prepared statement has been outdated by a change of schema, or lost by a pooler. */
+export function isStalePlan(fault: DriverFault): boolean {
+  return (
+    sqlState(fault) === "26000" ||
+    (sqlState(fault) === "0A000" && fault.routine === "RevalidateCachedQuery")
+  );
+}
+
+function sqlState(fault: DriverFault): string | undefined {
+  // Bun.SQL keeps the SQLSTATE in `errno`.
+  return [fault.code, fault.errno].find(
+    (code): code is string => typeof code === "string" && /^[\dFHPX][\dA-Z]{4}$/.test(code),
+  );
+}
+
+/** Understands an error from any Postgres driver. */
+export function diagnosePostgres(fault: DriverFault): Diagnosis | undefined {
+  const code = sqlState(fault);
+  if (!code) return undefined;
+  const field = (name: string): string | undefined =>
+    (fault[`${name}_name`] ?? fault[name]) as string | undefined;
+  let message = String(fault.message);
+  // Data errors repeat the offending value, in quotes or after a colon.
+  if (code.startsWith("22")) message = message.replace(/".*"/s, "…").replace(/: .*/s, "");
+  if (MISTYPED.has(code)) {
+    message += ". If a parameter has the wrong type here, give it one: sql.value(value, t.bigint)";
+  }
+  const details = String(fault.detail);
+  return {
+    kind: isStalePlan(fault) ? "conflict" : (KINDS[code] ?? KINDS[code.slice(0, 2)] ?? "other"),
+    message,
+    code,
+    table: field("table"),
+    column:
+      // Bun gives every error the `column` of its source position.
+      (typeof field("column") === "string" ? field("column") : undefined) ??
+      (code === "23505" ? /^Key \("?(\w+)"?\)=/.exec(details)?.[1] : undefined),
+    constraint: field("constraint"),
+  };
+}

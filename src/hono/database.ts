@@ -1,0 +1,72 @@
+import type { Context, Env, MiddlewareHandler } from "hono";
+import { misuse } from "../error/db-error.ts";
+import type { Db, Queryable } from "../run/session.ts";
+
+/** Types `c.var.db`, as in `new Hono<DbEnv>()`. */
+export interface DbEnv {
+  /** Hono's name for what `c.var` holds. */
+  Variables: { db: Queryable };
+}
+
+/** What {@linkcode database} takes. */
+export interface DatabaseOptions {
+  /** Closes the database that the function made, once the response's body has ended. */
+  readonly close?: boolean | undefined;
+}
+
+/** The same body, and a promise for when it has been read to its end, failed or been cancelled. */
+function watchBody(
+  body: ReadableStream<Uint8Array>,
+): [ReadableStream<Uint8Array>, Promise<unknown>] {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  return [readable, body.pipeTo(writable).catch(() => {})];
+}
+
+function closeAfterResponse(c: Context, db: Db): void {
+  let ended: Promise<unknown> | undefined;
+  const { body } = c.res;
+  // Hono drops the body of an answer to HEAD unread.
+  if (body && c.req.method === "HEAD") ended = body.cancel().catch(() => {});
+  else if (body) {
+    const [watched, end] = watchBody(body);
+    c.res = new Response(watched, c.res);
+    ended = end;
+  }
+  const closed = Promise.resolve(ended)
+    .then(() => db.close())
+    .catch(console.error);
+  try {
+    c.executionCtx.waitUntil(closed);
+  } catch {
+    // Only Workers have an execution context; elsewhere the process lives on by itself.
+  }
+}
+
+/**
+ * Middleware that sets `c.var.db`: to one database, or to what a function gives for each request.
+ * It closes nothing unless told to. Throws `misuse` for `close` without a function.
+ */
+export function database<E extends Env = DbEnv>(
+  source: Queryable | ((c: Context<E>) => Queryable | Promise<Queryable>),
+  options: DatabaseOptions = {},
+): MiddlewareHandler<E & DbEnv> {
+  if (options.close && typeof source !== "function") {
+    throw misuse(
+      "close: true is for a database made for each request: pass a function that makes it",
+    );
+  }
+  return async (c, next) => {
+    const db = typeof source === "function" ? await source(c as unknown as Context<E>) : source;
+    (c as unknown as Context<DbEnv>).set("db", db);
+    if (!options.close) return next();
+    if (!("close" in db))
+      throw misuse("close: true needs a database, and the function gave a transaction");
+    try {
+      await next();
+    } catch (error) {
+      await db.close();
+      throw error;
+    }
+    closeAfterResponse(c, db);
+  };
+}

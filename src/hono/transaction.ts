@@ -1,0 +1,48 @@
+import type { MiddlewareHandler } from "hono";
+import { misuse } from "../error/db-error.ts";
+import { checkOptions, type OptionRules } from "../run/options.ts";
+import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/with-tx.ts";
+import type { DbEnv } from "./database.ts";
+
+/** Thrown to roll back a transaction whose handler's answer stands. */
+const REFUSED = Symbol();
+
+/**
+ * Middleware that makes `c.var.db` a transaction. It commits only if the handler neither threw
+ * nor answered 400 or above; if COMMIT fails, that error replaces the answer. There is no `retry`,
+ * because Hono runs a handler once. On a driver with no interactive transactions it throws
+ * `unsupported`.
+ */
+export function transaction(
+  options: Pick<TxOptions, "isolation" | "readOnly"> = {},
+): MiddlewareHandler<DbEnv> {
+  const { isolation, readOnly } = BEGIN_OPTIONS;
+  checkOptions(options, { isolation, readOnly } as OptionRules);
+  return async (c, next) => {
+    const { db } = c.var;
+    if (!db) throw misuse("transaction() needs c.var.db: put database(db) before it");
+    let hasAnswered = false;
+    try {
+      await withTx(
+        db,
+        async (tx) => {
+          // It stays after the end, so that a body which still reads from it is told so.
+          c.set("db", tx);
+          await next();
+          hasAnswered = true;
+          // Hono catches what a handler throws, and leaves it here.
+          if (c.error || !c.finalized || c.res.status >= 400) throw REFUSED;
+        },
+        options,
+      );
+    } catch (error) {
+      if (error === REFUSED) return;
+      if (hasAnswered) {
+        // Hono would copy the headers of the success, cookies and all, onto the error's response.
+        c.res.body?.cancel().catch(() => {});
+        c.res = undefined;
+      }
+      throw error;
+    }
+  };
+}

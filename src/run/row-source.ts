@@ -1,0 +1,175 @@
+import { misuse } from "../error/db-error.ts";
+import type { Result } from "../shape/result.ts";
+import type { Statement } from "../sql/compile.ts";
+import { callDriver } from "./call-driver.ts";
+import type { Connection, Cursor } from "./driver.ts";
+import { commitScope, rollBackScope } from "./end-scope.ts";
+import { ENGINES } from "./engines.ts";
+import { InteractiveDatabase, isForWriter } from "./interactive-database.ts";
+import { type OpenCursor, Scope } from "./scope.ts";
+import type { Session } from "./session.ts";
+
+/** Where an iterator's rows come from. */
+export interface RowSource {
+  /** About `count` further rows; fewer only at the end. */
+  read(count: number): Result | Promise<Result>;
+  /** Frees all that it holds. `failure` is the engine's error that ended the reading, if any. */
+  close(failure?: unknown): unknown;
+}
+
+/** What a source is opened for. */
+export interface Request {
+  readonly statement: Statement;
+  readonly signal: AbortSignal | undefined;
+  /** Ends the iterator, because its transaction is ending. */
+  cutOff(error: unknown): void;
+}
+
+/** All the rows at once, for a driver with no cursor and for a statement that writes. */
+async function buffered(session: Session, { statement, signal }: Request): Promise<RowSource> {
+  let result = await session.send(statement, signal);
+  return {
+    read() {
+      const all = result;
+      result = { ...all, rows: [] };
+      return all;
+    },
+    close() {},
+  };
+}
+
+let declared = 0;
+
+/** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
+async function declare(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
+  const name = `rowkit_cursor_${++declared}`;
+  const { traits } = statement;
+  const text = `declare ${name} no scroll cursor for ${statement.text}`;
+  await scope.send({ text, args: statement.args, traits, once: true }, signal);
+  const send = (text: string, signal?: AbortSignal): Result | Promise<Result> =>
+    scope.current().send({ text, args: [], traits, once: true }, signal);
+  return {
+    read: (count) => send(`fetch ${count} from ${name}`, signal),
+    close: () => send(`close ${name}`),
+  };
+}
+
+/** A cursor in a transaction of its own, which lasts as long as it does. */
+async function declareAlone(db: InteractiveDatabase, request: Request): Promise<RowSource> {
+  const scope = await db.begin({ signal: request.signal });
+  try {
+    const { read } = await declare(scope, request);
+    return {
+      read,
+      close: (failure) => (failure ? rollBackScope(scope, failure) : commitScope(scope)),
+    };
+  } catch (error) {
+    throw await rollBackScope(scope, error);
+  }
+}
+
+/**
+ * A driver's cursor inside a transaction. SQLite would show it the transaction's later writes, so
+ * a loop that inserts what it reads would never end: before those, it takes in the rest.
+ */
+async function iterateWithin(
+  scope: Scope,
+  { statement, signal }: Request,
+): Promise<RowSource & Pick<OpenCursor, "beforeChange">> {
+  const open = (): Cursor => scope.trunk.lease.connection.cursor?.(statement) as Cursor;
+  const cursor = await scope.use(open, statement, signal);
+  let rest: Result | undefined;
+  return {
+    beforeChange({ traits: { table } }) {
+      if (table && !statement.text.toLowerCase().includes(table.toLowerCase())) return;
+      rest ??= cursor.read(Number.POSITIVE_INFINITY) as Result;
+    },
+    read(count) {
+      const next = (): Result | Promise<Result> => {
+        const taken = rest;
+        rest &&= { ...rest, rows: [] };
+        return taken ?? cursor.read(count);
+      };
+      return scope.current().use(next, statement, signal);
+    },
+    close: () => cursor.close(),
+  };
+}
+
+/** A source that its transaction knows of, and ends when it ends itself. */
+async function within(scope: Scope, request: Request): Promise<RowSource> {
+  const isDeclared = ENGINES[scope.dialect].declaresCursors;
+  const isStreamed = isDeclared || scope.trunk.lease.connection.cursor;
+  const open =
+    request.statement.traits.effect !== "read" || !isStreamed
+      ? buffered
+      : isDeclared
+        ? declare
+        : iterateWithin;
+  const source: RowSource & Pick<OpenCursor, "beforeChange"> = await open(scope, request);
+  const { cursors } = scope.trunk;
+  const cursor: OpenCursor = {
+    scope,
+    beforeChange: (statement) => source.beforeChange?.(statement),
+    end() {
+      cursors.delete(cursor);
+      if (!isDeclared) source.close();
+      request.cutOff(misuse("The iterator's transaction has ended: finish the loop inside withTx"));
+    },
+  };
+  cursors.add(cursor);
+  if (scope.state !== "open" || scope.isUndone) cursor.end();
+  return { read: source.read, close: () => cursors.delete(cursor) && source.close() };
+}
+
+/** The connection that iterators of a one-connection client share, and how to give it back. */
+const sharedBy = new WeakMap<object, { connection: Connection; release(broken: boolean): void }>();
+
+/** A driver's cursor outside a transaction: on a reader, or else on the only connection. */
+async function iterateAlone(
+  db: InteractiveDatabase,
+  request: Request,
+  onReader: boolean,
+): Promise<RowSource> {
+  const { core } = db;
+  const { state } = core;
+  const { statement, signal } = request;
+  const shared = !onReader && state.cursors ? sharedBy.get(state) : undefined;
+  const lease = shared ?? (await db.lease(onReader, signal));
+  const { connection } = lease;
+  if (!connection.cursor) {
+    lease.release(false);
+    return buffered(db, request);
+  }
+  if (!onReader) {
+    sharedBy.set(state, lease);
+    state.cursors++;
+  }
+  const release = (): unknown => (onReader || --state.cursors === 0) && lease.release(false);
+  const call = <T>(fn: () => T | Promise<T>): T | Promise<T> =>
+    callDriver(core, fn, statement, false, signal);
+  try {
+    const cursor = (await call(() => connection.cursor?.(statement))) as Cursor;
+    return {
+      read: (count) => call(() => cursor.read(count)),
+      close() {
+        cursor.close();
+        release();
+      },
+    };
+  } catch (error) {
+    release();
+    if (onReader && isForWriter(error)) return iterateAlone(db, request, false);
+    throw error;
+  }
+}
+
+/** Opens the best source that the session has for a statement. */
+export function openSource(session: Session, request: Request): Promise<RowSource> {
+  if (session instanceof Scope) return within(session, request);
+  if (!(session instanceof InteractiveDatabase) || request.statement.traits.effect !== "read") {
+    return buffered(session, request);
+  }
+  if (ENGINES[session.dialect].declaresCursors) return declareAlone(session, request);
+  return iterateAlone(session, request, session.readers !== undefined);
+}

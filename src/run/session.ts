@@ -1,0 +1,86 @@
+import { misuse } from "../error/db-error.ts";
+import type { DialectName } from "../shape/column.ts";
+import { describe } from "../shape/describe.ts";
+import type { Result } from "../shape/result.ts";
+import type { Statement } from "../sql/compile.ts";
+import type { Core } from "./core.ts";
+import type { BatchOptions, Eventually } from "./driver.ts";
+import { type HookStart, type Observed, observe } from "./hooks.ts";
+
+/** Tells a database from a transaction, for the type checker only. */
+export declare const HANDLE: unique symbol;
+
+/** A database: what an adapter or `connect` returns. */
+export interface Db extends AsyncDisposable {
+  /** Only rowkit makes these. */
+  readonly [HANDLE]: "db";
+  /** Which kind of SQL it speaks. */
+  readonly dialect: DialectName;
+  /** Waits for work under way, then closes the client. Later calls are `misuse`. Safe twice. */
+  close(): Promise<void>;
+}
+
+/** A database with no interactive transactions: `batch` is its one way to be atomic. */
+export interface BatchDb extends Db {
+  /** Keeps it out of `withTx` and `begin`. */
+  readonly batchOnly: true;
+}
+
+/** An open transaction or savepoint. Once that has ended, any use of it is `misuse`. */
+export interface Tx {
+  /** Only rowkit makes these. */
+  readonly [HANDLE]: "tx";
+  /** Which kind of SQL it speaks. */
+  readonly dialect: DialectName;
+}
+
+/** Whatever can run a query. */
+export type Queryable = Db | Tx;
+
+/** The inside of a {@linkcode Queryable}. */
+export abstract class Session {
+  readonly dialect: DialectName;
+  readonly core: Core;
+  /** The start of the transaction that this is, as hooks saw it. */
+  transaction: HookStart | undefined;
+
+  constructor(core: Core) {
+    this.core = core;
+    this.dialect = core.dialect.name;
+  }
+
+  /** The session that a call made here and now runs on. Throws `misuse` if there is none. */
+  abstract current(): Session;
+
+  abstract send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result>;
+
+  /** Runs the statements all or nothing. */
+  abstract sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
+
+  /** Is shown each promise that is handed to the user. */
+  watch(_outcome: Promise<unknown>): void {}
+
+  /** Tells the hooks, if there are any, that work starts here. */
+  observe(
+    operation: HookStart["operation"],
+    statements: readonly Pick<Statement, "text" | "args">[],
+  ): Observed | undefined {
+    const { hooks } = this.core;
+    if (!hooks.length) return undefined;
+    const { dialect, transaction } = this;
+    return observe(hooks, { operation, dialect, transaction }, statements);
+  }
+}
+
+/** The session that a call on `db` runs on. Throws `misuse` if `db` can't be used here and now. */
+export function sessionOf(db: Queryable): Session {
+  if (db instanceof Session) return db.current();
+  const advice = db instanceof Promise ? "an await is missing" : "use connect or a from… adapter";
+  throw misuse(`The first argument must be a Db or a Tx, not ${describe(db)}: ${advice}`);
+}
+
+/** Shows a call's promise to the session that runs it, and returns it. */
+export function watched<T>(db: Queryable, outcome: Promise<T>): Promise<T> {
+  if (db instanceof Session) db.watch(outcome);
+  return outcome;
+}

@@ -1,0 +1,31 @@
+import { MISMATCH } from "./column.ts";
+import { readJson } from "./json-column.ts";
+import { readNatural } from "./natural.ts";
+import { ELEMENT_OF, JSON_TEXT, JSONB, TIMESTAMP, TIMESTAMPTZ } from "./oid.ts";
+import type { Values } from "./plan.ts";
+import { type ArrayText, parseArray, postgresParser } from "./postgres-text.ts";
+import { readTimestamp } from "./time-columns.ts";
+
+function readElements(items: ArrayText, oid: number): unknown[] {
+  const parse = postgresParser(oid) ?? String;
+  return items.map((item) => {
+    if (Array.isArray(item)) return readElements(item, oid);
+    return item === null ? null : natural(parse(item), oid);
+  });
+}
+
+function natural(value: unknown, oid: number): unknown {
+  if (typeof value !== "string") return readNatural(value);
+  if (oid === JSONB || oid === JSON_TEXT) return readJson(value);
+  if (oid === TIMESTAMPTZ || oid === TIMESTAMP) {
+    // No Date is `infinity`, so that stays text.
+    const date = readTimestamp(value);
+    return date === MISMATCH ? value : date;
+  }
+  const element = ELEMENT_OF[oid];
+  const items = element && parseArray(value);
+  return items ? readElements(items, element) : value;
+}
+
+/** How Postgres's values arrive. */
+export const postgresValues: Values = { natural, parser: postgresParser };

@@ -1,0 +1,43 @@
+import type { Diagnose } from "../error/diagnosis.ts";
+import type { BoundedCache } from "../shape/bounded-cache.ts";
+import type { ColumnType, DialectName, Param } from "../shape/column.ts";
+import type { Values } from "../shape/plan.ts";
+import type { Template } from "./template.ts";
+import type { Lexicon } from "./tokenizer.ts";
+import type { Traits } from "./traits.ts";
+
+/** Adds a parameter to the statement being rendered, and returns its placeholder. */
+export type Bind = (param: Param) => string;
+
+/** A list whose values are encoded: one array for each position of its tuples, or just one. */
+export interface EncodedList {
+  readonly columns: readonly (readonly Param[])[];
+  /** Each position's column type, where it is to be cast to one. */
+  readonly types: readonly (ColumnType | undefined)[];
+}
+
+/** All that differs between two kinds of SQL, as far as running a statement goes. */
+export interface Dialect {
+  readonly name: DialectName;
+  readonly lexicon: Lexicon;
+  readonly values: Values;
+  readonly diagnose: Diagnose;
+  readonly templates: WeakMap<readonly string[], Template>;
+  readonly traits: BoundedCache<Traits>;
+  /** The placeholder of the `position`th parameter, from 1. */
+  placeholder(position: number): string;
+  /** For a dialect whose SQL depends on the values: what stands for this one. */
+  bindValue?(param: Param, bind: Bind): string;
+  /** Encodes a bare boolean. */
+  boolean(value: boolean): Param;
+  /** Encodes a bare point in time, given as ISO text; `dates` is the option of that name. */
+  time(iso: string, dates: ColumnType | undefined): Param;
+  /** A placeholder that has the column's type whatever its context. */
+  cast(placeholder: string, column: ColumnType): string;
+  /** What replaces `in` or `not in`, and what goes between the parentheses after it. */
+  list(list: EncodedList, isNegated: boolean, bind: Bind): [operator: string, inside: string];
+  /** For a dialect that types parameters by context: gives a type to those that have none. */
+  typeLoneParams?(text: string, traits: Traits, values: readonly unknown[]): string;
+  /** Whether `typeLoneParams` could change this text. */
+  hasLoneParams?(text: string, traits: Traits): boolean;
+}

@@ -1,0 +1,80 @@
+import { diagnosePostgres } from "../error/postgres-errors.ts";
+import { BoundedCache } from "../shape/bounded-cache.ts";
+import type { ColumnType, Param } from "../shape/column.ts";
+import { arrayElement } from "../shape/postgres-text.ts";
+import { postgresValues } from "../shape/postgres-values.ts";
+import type { Bind, Dialect, EncodedList } from "./dialect.ts";
+import { findLoneParams, typeLoneParams } from "./lone-params.ts";
+import { afterQuote, type Lexicon } from "./tokenizer.ts";
+
+function afterComment(text: string, from: number): number {
+  const marks = /\/\*|\*\//g;
+  marks.lastIndex = from;
+  for (let depth = 1; depth > 0; ) {
+    const mark = marks.exec(text);
+    if (!mark) return -1;
+    depth += mark[0] === "/*" ? 1 : -1;
+  }
+  return marks.lastIndex;
+}
+
+function afterEscapedString(text: string, from: number): number {
+  for (let at = from; at < text.length; at++) {
+    if (text[at] === "\\" || text.startsWith("''", at)) at++;
+    else if (text[at] === "'") return at + 1;
+  }
+  return -1;
+}
+
+const lexicon: Lexicon = {
+  start:
+    /([Ee]?'|\$(?:[A-Za-z_\x80-\uffff][\w\x80-\uffff]{0,200})?\$)|(")|(\/\*)|(--[^\n\r]*)|(\$\d+)|([\w\x80-\uffff][\w$\x80-\uffff]*)/y,
+  close(text, at, opening) {
+    if (opening === "/*") return afterComment(text, at);
+    if (opening.length === 1) return afterQuote(text, at, opening);
+    if (opening.endsWith("'")) return afterEscapedString(text, at);
+    const found = text.indexOf(opening, at);
+    return found < 0 ? -1 : found + opening.length;
+  },
+};
+
+function cast(placeholder: string, column: ColumnType | undefined, suffix = ""): string {
+  const type = column?.codec.cast;
+  return type ? `${placeholder}::${type}${suffix}` : placeholder;
+}
+
+function list({ columns, types }: EncodedList, isNegated: boolean, bind: Bind): [string, string] {
+  const array = (column: readonly Param[], i: number): string =>
+    cast(bind(`{${column.map(arrayElement)}}`), types[i], "[]");
+  const [first = []] = columns;
+  if (columns.length < 2) {
+    // An empty list may be one of tuples, and a parameter can't be an array of those.
+    return [isNegated ? "<> all" : "= any", first.length ? array(first, 0) : "'{}'"];
+  }
+  const operator = isNegated ? "not in" : "in";
+  if (columns.every((_, i) => types[i]?.codec.cast)) {
+    return [operator, `select * from unnest(${columns.map(array).join(", ")})`];
+  }
+  // Only in a spelled-out list does the server type each value by the column it is compared with.
+  const tuple = (_: Param, row: number): string =>
+    `(${columns.map((column, i) => cast(bind(column[row] as Param), types[i])).join(", ")})`;
+  return [operator, first.map(tuple).join(", ")];
+}
+
+/** PostgreSQL. */
+export const postgres: Dialect = {
+  name: "postgres",
+  lexicon,
+  values: postgresValues,
+  diagnose: diagnosePostgres,
+  templates: /* @__PURE__ */ new WeakMap(),
+  traits: /* @__PURE__ */ new BoundedCache(1000),
+  placeholder: (position) => `$${position}`,
+  boolean: (value) => value,
+  time: (iso) => iso,
+  cast,
+  list,
+  hasLoneParams: (text, traits) => findLoneParams(text, traits, lexicon).length > 0,
+  typeLoneParams: (text, traits, values) =>
+    typeLoneParams(text, findLoneParams(text, traits, lexicon), values),
+};

@@ -1,0 +1,26 @@
+import { misuse } from "../error/db-error.ts";
+import type { DialectName, Param } from "../shape/column.ts";
+import { write } from "./compile.ts";
+import type { Dialect } from "./dialect.ts";
+import { asSql, type Fragment } from "./fragment.ts";
+import { postgres } from "./postgres.ts";
+import { sqlite } from "./sqlite.ts";
+
+/** The dialect of a name. Throws `misuse` for any other. */
+export function dialectNamed(name: DialectName): Dialect {
+  if (name === "sqlite") return sqlite;
+  if (name === "postgres") return postgres;
+  throw misuse('The dialect must be "sqlite" or "postgres"');
+}
+
+/**
+ * A fragment's text and encoded arguments, for logs, tests and use with a bare driver. It need
+ * not be a whole statement. Throws `misuse` or `invalid_input`, as running it would.
+ */
+export function render(query: Fragment, dialect: DialectName): { text: string; args: Param[] } {
+  const writer = write(asSql(query, "render"), {
+    dialect: dialectNamed(dialect),
+    dates: undefined,
+  });
+  return { text: writer.toString(), args: writer.args };
+}

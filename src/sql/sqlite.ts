@@ -1,0 +1,67 @@
+import { misuse } from "../error/db-error.ts";
+import { diagnoseSqlite } from "../error/sqlite-errors.ts";
+import { BoundedCache } from "../shape/bounded-cache.ts";
+import type { Param } from "../shape/column.ts";
+import { readNatural } from "../shape/natural.ts";
+import { toHex } from "../shape/storable.ts";
+import { sqliteText } from "../shape/time-text.ts";
+import type { Dialect } from "./dialect.ts";
+import { afterQuote, type Lexicon } from "./tokenizer.ts";
+
+const lexicon: Lexicon = {
+  start:
+    /(')|(["`[])|(\/\*)|(--[^\n]*)|(\?\d*|(?<!:)[:@$][\w\x80-\uffff]+)|([\w\x80-\uffff][\w$\x80-\uffff]*)/y,
+  close(text, at, opening) {
+    if (opening !== "[" && opening !== "/*") return afterQuote(text, at, opening);
+    const closing = opening === "[" ? "]" : "*/";
+    const found = text.indexOf(closing, at);
+    return found < 0 ? -1 : found + closing.length;
+  },
+};
+
+/** A parameter as JSON from which SQLite reads the same value, of the same type. Bytes are hex. */
+export function jsonElement(param: Param): string {
+  if (typeof param === "number" && !Number.isSafeInteger(param)) return param.toExponential();
+  if (param instanceof Uint8Array) return `"${toHex(param)}"`;
+  return typeof param === "string" ? JSON.stringify(param) : String(param);
+}
+
+/** The expression that reads one position of a list back out of its JSON. */
+function reading(column: readonly Param[], json: string): string {
+  if (!column.some((param) => param instanceof Uint8Array)) return json;
+  if (column.every((param) => typeof param === "object")) return `unhex(${json})`;
+  throw misuse("inArgs can't mix bytes with other values");
+}
+
+/** SQLite, libSQL and their kin. */
+export const sqlite: Dialect = {
+  name: "sqlite",
+  lexicon,
+  values: { natural: readNatural },
+  diagnose: diagnoseSqlite,
+  templates: /* @__PURE__ */ new WeakMap(),
+  traits: /* @__PURE__ */ new BoundedCache(1000),
+  placeholder: () => "?",
+  boolean: Number,
+  time: (iso, dates) =>
+    dates && !/^(timestamp|instant)$/.test(dates.codec.kind)
+      ? dates.encode(new Date(iso), "sqlite")
+      : sqliteText(iso),
+  // A whole number binds as INTEGER. The `+` takes away the affinity that a cast would bring.
+  cast: (placeholder, { codec }) =>
+    codec.kind === "real" ? `(+cast(${placeholder} as real))` : placeholder,
+  list({ columns }, isNegated, bind) {
+    const operator = isNegated ? "not in" : "in";
+    const [first = []] = columns;
+    if (!first.length) return [operator, ""];
+    const isTuples = columns.length > 1;
+    const items = isTuples
+      ? first.map((_, i) => `[${columns.map((column) => jsonElement(column[i] as Param))}]`)
+      : first.map(jsonElement);
+    // Without the `+`, `value` has an affinity of its own, and 5 misses '5' in a text column.
+    const selected = columns.map((column, i) =>
+      reading(column, isTuples ? `value->>${i}` : "+value"),
+    );
+    return [operator, `select ${selected.join(", ")} from json_each(${bind(`[${items}]`)})`];
+  },
+};

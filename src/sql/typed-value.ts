@@ -1,0 +1,24 @@
+import type { ColumnType } from "../shape/column.ts";
+import { Deferred, Sql } from "./fragment.ts";
+
+/** A value that is encoded by a column type. */
+export class TypedValue extends Sql {
+  readonly #value: unknown;
+  readonly column: ColumnType;
+
+  /** Without `isCast`, Postgres types it by its context, as it does a bare value. */
+  constructor(value: unknown, column: ColumnType, isCast: boolean) {
+    const part = new Deferred((writer) => {
+      const { dialect } = writer.target;
+      const placeholder = writer.bind(column.encode(value, dialect.name));
+      return writer.bound(isCast ? dialect.cast(placeholder, column) : placeholder);
+    });
+    super(undefined, [part]);
+    this.#value = value;
+    this.column = column;
+  }
+
+  static value(typed: TypedValue): unknown {
+    return typed.#value;
+  }
+}

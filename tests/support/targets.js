@@ -1,0 +1,20 @@
+import { postgres4 } from "./targets/postgres.js";
+import { bunSqlite, libsqlFile, nodeSqlite, sqliteFile } from "./targets/sqlite.js";
+
+// A target is an adapter on an engine:
+//   name, dialect
+//   skip                      why it can't run here, if it can't
+//   open(options, poolSize)   a Db on an empty database; one at a time
+//   at(url, options, poolSize)  for a Postgres server: a Db on that URL
+//   lacks                     { feature: reason } for transactions, cursor, cancel, pool, int64
+//   skips                     { case's name: reason } for what no feature covers
+//   stop()                    frees what it started
+
+/** Every adapter that runs in this process. */
+export const targets = [bunSqlite, nodeSqlite, sqliteFile, libsqlFile, postgres4];
+
+/** One target for each engine, for the layers that don't depend on the driver. */
+export const engines = [
+  "Bun" in globalThis ? { ...bunSqlite, name: "SQLite" } : { ...nodeSqlite, name: "SQLite" },
+  { ...postgres4, name: "Postgres" },
+];
