@@ -5,9 +5,15 @@
  * @module
  */
 
+export { fromBunSql } from "./src/adapters/bun-sql.ts";
 export { fromBunSqlite } from "./src/adapters/bun-sqlite.ts";
+export { fromD1 } from "./src/adapters/d1.ts";
+export { fromDurableObject } from "./src/adapters/durable-object.ts";
 export { fromLibsql } from "./src/adapters/libsql.ts";
+export { fromNeonHttp } from "./src/adapters/neon-http.ts";
 export { fromNodeSqlite } from "./src/adapters/node-sqlite.ts";
+export { fromPg } from "./src/adapters/pg.ts";
+export { fromPglite } from "./src/adapters/pglite.ts";
 export { fromPostgres } from "./src/adapters/postgres.ts";
 export { DbError, type DbErrorKind, isDbError } from "./src/error/db-error.ts";
 export { batch } from "./src/run/batch.ts";

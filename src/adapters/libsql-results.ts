@@ -2,6 +2,7 @@ import { DbError } from "../error/db-error.ts";
 import type { Param } from "../shape/column.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
+import { remoteFailure } from "./libsql-failures.ts";
 import { wholeAsBigint } from "./whole-numbers.ts";
 
 /** A statement as `@libsql/client` takes it. */
@@ -45,7 +46,9 @@ function toResult({ columns, rows, rowsAffected }: LibsqlResult, hidesIntegers: 
  * Makes the function that runs statements for one client. What the client doesn't tell (an
  * insert's id, and once, its `intMode`) is asked in the same request.
  */
-export function exchanger(): (send: Send, statements: readonly Statement[]) => Promise<Result[]> {
+export function exchanger(
+  isRemote: boolean,
+): (send: Send, statements: readonly Statement[]) => Promise<Result[]> {
   let hidesIntegers: boolean | undefined;
   return async (send, statements) => {
     const sent: LibsqlStatement[] = [];
@@ -68,7 +71,7 @@ export function exchanger(): (send: Send, statements: readonly Statement[]) => P
       const failed = error?.statementIndex;
       if (failed !== undefined)
         error.statementIndex = places.findLastIndex((place) => place <= failed);
-      throw error;
+      throw isRemote ? remoteFailure(error) : error;
     });
     if (asksMode) hidesIntegers = typeof answers[length]?.rows[0]?.[0] === "string";
     return places.map((place, i) => {

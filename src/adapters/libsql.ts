@@ -5,6 +5,7 @@ import type { Db } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
 import { sqlite } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
+import { remoteFailure } from "./libsql-failures.ts";
 import { exchanger, type LibsqlResult, type LibsqlStatement, type Send } from "./libsql-results.ts";
 
 /** The part of a `@libsql/client` `Client` that rowkit uses. */
@@ -33,7 +34,11 @@ interface Transaction {
 }
 
 /** The client lends a connection only as a transaction object. */
-function reserve(client: Client, exchange: ReturnType<typeof exchanger>): Connection {
+function reserve(
+  client: Client,
+  isRemote: boolean,
+  exchange: ReturnType<typeof exchanger>,
+): Connection {
   let tx: Transaction;
   let isReleased = false;
   const send: Send = (statements) => tx.batch(statements);
@@ -42,9 +47,13 @@ function reserve(client: Client, exchange: ReturnType<typeof exchanger>): Connec
     batch: (statements) => exchange(send, statements),
     async control({ action, depth, readOnly, statements }) {
       if (depth) return exchange(send, statements);
-      if (action !== "begin") return tx[action]();
-      tx = await client.transaction(readOnly ? "read" : "write");
-      return isReleased && tx.close();
+      try {
+        if (action !== "begin") return await tx[action]();
+        tx = await client.transaction(readOnly ? "read" : "write");
+        return isReleased && tx.close();
+      } catch (error) {
+        throw isRemote ? remoteFailure(error) : error;
+      }
     },
     inTransaction: () => !tx.closed,
     release() {
@@ -56,9 +65,10 @@ function reserve(client: Client, exchange: ReturnType<typeof exchanger>): Connec
 
 function libsqlDriver(given: LibsqlClient): Driver {
   const client = given as unknown as Client;
-  const exchange = exchanger();
+  const isRemote = given.protocol !== "file";
+  const exchange = exchanger(isRemote);
   // On a file, the client's own connections would only fail on one another's locks.
-  const local = given.protocol === "file" && { connections: 1, blocking: true };
+  const local = !isRemote && { connections: 1, blocking: true };
   return {
     dialect: "sqlite",
     limits: { parameters: 32_766, ...local },
@@ -78,7 +88,7 @@ function libsqlDriver(given: LibsqlClient): Driver {
         foreignKeys === false ? client.migrate(all) : client.batch(all, mode);
       return exchange(send, statements);
     },
-    reserve: () => reserve(client, exchange),
+    reserve: () => reserve(client, isRemote, exchange),
     close: () => given.close(),
   };
 }

@@ -1,4 +1,3 @@
-import { DbError } from "../error/db-error.ts";
 import type { DriverFault } from "../error/diagnosis.ts";
 import { isStalePlan } from "../error/postgres-errors.ts";
 import type { Connection, Driver } from "../run/driver.ts";
@@ -11,6 +10,10 @@ import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 import { postgres } from "../sql/postgres.ts";
 import { expectClient } from "./expect-client.ts";
+import { lostBeforeSending } from "./link-failure.ts";
+import { PlanRenewal } from "./plan-renewal.ts";
+import { type Described, fromDescribed, UNKNOWN } from "./postgres-results.ts";
+import { postgres3Driver, type Sql3 } from "./postgres3.ts";
 
 /** The part of a `postgres` client that rowkit uses. */
 export interface PostgresClient {
@@ -20,9 +23,7 @@ export interface PostgresClient {
   end(): Promise<void>;
 }
 
-interface Described {
-  readonly name: string;
-  readonly type: number;
+interface Column extends Described {
   readonly parser: unknown;
 }
 
@@ -35,7 +36,7 @@ interface Query<T = Rows> extends Promise<T> {
   /** Null until it has been handed to a live connection. */
   readonly state: unknown;
   values(): this;
-  parsers(choose: (column: Described) => unknown): this;
+  parsers(choose: (column: Column) => unknown): this;
   transform(enabled: false): this;
   signal(signal: AbortSignal | undefined): this;
   execute(): this;
@@ -49,36 +50,19 @@ interface Sql {
   reserve(): Promise<Sql & { release(): void }>;
 }
 
-/** The server infers a parameter declared `unknown`, and the client has no serializer for it. */
-const UNKNOWN = 705;
-
-const headings = new WeakMap<object, Pick<Result, "columns" | "types">>();
-
-function toResult(rows: Rows): Result {
-  const described = rows.columns ?? [];
-  let heading = headings.get(described);
-  if (!heading) {
-    heading = {
-      columns: described.map(({ name }) => name),
-      types: described.map(({ type }) => type),
-    };
-    headings.set(described, heading);
-  }
-  return { columns: heading.columns, types: heading.types, rows, rowsAffected: rows.count ?? 0 };
-}
+const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows, rows.count);
 
 function postgresDriver(given: PostgresClient): Driver {
   const client = given as unknown as Sql;
   // The client reads these straight from its buffer. That is kept, unless it has parsers of its own.
   const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL];
-  const parsers = ({ type, parser }: Described): unknown => (kept.includes(type) ? parser : null);
-  // Each connection has its own copy of a stale plan; a new comment makes them all prepare anew.
-  let generation = 0;
+  const parsers = ({ type, parser }: Column): unknown => (kept.includes(type) ? parser : null);
+  const plans = new PlanRenewal();
 
   const query = (sql: Sql, { text, args, traits, once }: Statement): Query =>
     sql
       .unsafe(
-        generation ? `/* ${generation} */ ${text}` : text,
+        plans.text(text),
         args.map((arg) => sql.typed(postgresText(arg), UNKNOWN)),
         {
           prepare: !once && (traits.effect === "read" || traits.effect === "write"),
@@ -90,9 +74,9 @@ function postgresDriver(given: PostgresClient): Driver {
       .transform(false);
 
   const failure = (error: DriverFault, first: Query | undefined): never => {
-    if (isStalePlan(error)) generation++;
+    plans.note(error);
     if (first?.state !== null || !/^CONNECTION_/.test(String(error.code))) throw error;
-    throw new DbError("connection", "The connection was lost", { driverError: error });
+    throw lostBeforeSending(error);
   };
 
   const on = (sql: Sql): Pick<Connection, "run"> & Required<Pick<Connection, "batch">> => ({
@@ -133,8 +117,9 @@ function postgresDriver(given: PostgresClient): Driver {
 }
 
 /**
- * Wraps a client of the `postgres` package. Its parsers and transforms are passed by, and its
- * `prepare: false` is honoured. Throws `misuse` for anything else, or for a bad option.
+ * Wraps a client of the `postgres` package, 3.4 or 4. Its parsers and transforms are passed by,
+ * and its `prepare: false` is honoured. Throws `unsupported` for a 3.4 client that renames columns
+ * or maps rows, and `misuse` for anything else, or for a bad option.
  */
 export function fromPostgres(client: PostgresClient, options?: DbOptions): Db {
   expectClient(
@@ -142,5 +127,7 @@ export function fromPostgres(client: PostgresClient, options?: DbOptions): Db {
     ["unsafe", "reserve", "typed"],
     "fromPostgres takes what postgres() returns",
   );
-  return interactiveDb(client, postgresDriver(client), postgres, options);
+  const driver =
+    "batch" in client ? postgresDriver(client) : postgres3Driver(client as unknown as Sql3);
+  return interactiveDb(client, driver, postgres, options);
 }

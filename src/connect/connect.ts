@@ -1,5 +1,4 @@
 import { fromLibsql } from "../adapters/libsql.ts";
-import { fromPostgres } from "../adapters/postgres.ts";
 import { DbError, traceToCaller } from "../error/db-error.ts";
 import {
   checkOptions,
@@ -10,6 +9,7 @@ import {
 } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { load } from "./load.ts";
+import { openPglite, openPostgres } from "./open-postgres.ts";
 import { openSqlite, type Pragmas } from "./open-sqlite.ts";
 import { type Destination, parseUrl } from "./parse-url.ts";
 
@@ -36,6 +36,7 @@ const RULES: OptionRules = {
 async function open(destination: Destination, given: ConnectOptions): Promise<Db> {
   const { pragmas = {}, authToken, poolSize, prepare, ...options } = given;
   if (destination.kind === "sqlite") return openSqlite(destination.file, pragmas, options);
+  if (destination.kind === "pglite") return openPglite(destination.folder, options);
   const { kind, url } = destination;
   if (kind === "libsql") {
     // The web build has no native addon, which a remote database does not need.
@@ -45,18 +46,13 @@ async function open(destination: Destination, given: ConnectOptions): Promise<Db
       options,
     );
   }
-  const { default: postgres } = await load("postgres", () => import("postgres"));
-  const settings = {
-    ...(poolSize && { max: poolSize }),
-    ...(prepare !== undefined && { prepare }),
-  };
-  // rowkit reads values as text, so the client need not spend a query on learning types.
-  return fromPostgres(postgres(url, { ...settings, fetch_types: false, onnotice() {} }), options);
+  return openPostgres(url, { poolSize, prepare }, options);
 }
 
 /**
  * Opens a database by its URL: `:memory:`, a path or `file:` for the runtime's own SQLite;
- * `libsql:`, `http(s):` or `ws(s):` for libSQL; `postgres(ql):`. A server is first reached by the
+ * `libsql:`, `http(s):` or `ws(s):` for libSQL; `postgres(ql):`; `pglite:` in memory, or
+ * `pglite:folder`. A server is first reached by the
  * first query. Rejects with `misuse` for a bad URL or option, or a driver that is not installed,
  * and with `connection` for a file that can't be opened.
  */

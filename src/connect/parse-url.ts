@@ -5,9 +5,10 @@ import type { SqliteFile } from "./open-sqlite.ts";
 /** What a URL points at. */
 export type Destination =
   | { readonly kind: "sqlite"; readonly file: SqliteFile }
+  | { readonly kind: "pglite"; readonly folder: string | undefined }
   | { readonly kind: "libsql" | "postgres"; readonly url: string };
 
-const FORMS = ":memory:, a path, file:, libsql:, http(s):, ws(s): or postgres(ql):";
+const FORMS = ":memory:, a path, file:, libsql:, http(s):, ws(s):, postgres(ql): or pglite:";
 
 // No message here repeats the URL: it may hold a password.
 
@@ -29,6 +30,14 @@ function sqliteFile(url: string): SqliteFile {
   } catch {
     throw misuse("The file: URL has a stray %: write it as %25, or give a plain path");
   }
+}
+
+function pgliteFolder(url: string): string | undefined {
+  const folder = url.replace(/^pglite:(\/\/)?/i, "");
+  if (/[?@]/.test(folder.split("/")[0] as string) || folder.includes("?")) {
+    throw misuse("A pglite: URL is a folder and no more: write pglite: or pglite:./data");
+  }
+  return folder && folder !== ":memory:" ? folder : undefined;
 }
 
 function checkServer(url: string, needsHost: boolean): string {
@@ -59,6 +68,7 @@ export function parseUrl(given: string | URL): Destination {
     return { kind: "sqlite", file: { path: url, readOnly: false } };
   }
   if (scheme === "file") return { kind: "sqlite", file: sqliteFile(url) };
+  if (scheme === "pglite") return { kind: "pglite", folder: pgliteFolder(url) };
   if (/^(libsql|https?|wss?)$/.test(scheme)) return { kind: "libsql", url: checkServer(url, true) };
   if (/^postgres(ql)?$/.test(scheme)) return { kind: "postgres", url: checkServer(url, false) };
   throw misuse(`connect has no driver for ${scheme}: URLs. It takes ${FORMS}`);

@@ -44,7 +44,7 @@ export function openStream(path) {
   let expired;
 
   function step({ sql, args = [] }) {
-    const statement = database.prepare(sql);
+    const statement = database.prepare(sql.replace(/^BEGIN TRANSACTION READONLY$/, "BEGIN"));
     statement.setReadBigInts(true);
     statement.setReturnArrays(true);
     const total = () => database.prepare("select total_changes() as n").get().n;

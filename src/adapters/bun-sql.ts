@@ -1,0 +1,127 @@
+import { DbError, misuse } from "../error/db-error.ts";
+import type { Connection, Driver } from "../run/driver.ts";
+import { interactiveDb } from "../run/interactive-database.ts";
+import type { DbOptions } from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import { postgresText } from "../shape/postgres-text.ts";
+import type { Result } from "../shape/result.ts";
+import type { Statement } from "../sql/compile.ts";
+import { postgres } from "../sql/postgres.ts";
+import { cellReader } from "./bun-sql-cells.ts";
+import { expectClient, refuseTransform } from "./expect-client.ts";
+import { lostBeforeSending } from "./link-failure.ts";
+import { PlanRenewal } from "./plan-renewal.ts";
+import { type Described, fromDescribed } from "./postgres-results.ts";
+
+/** The part of a `Bun.SQL` that rowkit uses. */
+export interface BunSqlClient {
+  unsafe(text: string): unknown;
+  reserve(): Promise<unknown>;
+  close(): Promise<void>;
+}
+
+interface Rows extends Array<unknown[]> {
+  readonly columns?: readonly Described[] | null;
+  readonly count: number | null;
+}
+
+interface Query extends Promise<Rows> {
+  raw(): this;
+  execute(): this;
+  cancel(): unknown;
+}
+
+interface Sql {
+  readonly options: {
+    readonly adapter: string;
+    readonly max: number;
+    readonly prepare: boolean;
+    readonly transform?: { readonly column?: { readonly from?: unknown } };
+  };
+  unsafe(text: string, args: unknown[]): Query;
+  reserve(): Promise<Sql & { release(): Promise<void> }>;
+  close(options?: { timeout: number }): Promise<void>;
+}
+
+// Neither is in TypeScript's own library yet.
+const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
+type Reviver = (key: string, value: unknown, context?: { source: string }) => unknown;
+
+/** Text for a prepared statement, where Bun encodes a plain string again if the type is JSON. */
+class Text extends String {
+  toJSON(): unknown {
+    const text = String(this);
+    const keepDigits: Reviver = (_, value, context) =>
+      typeof value === "number" ? rawJSON(context?.source as string) : value;
+    try {
+      const value = JSON.parse(text);
+      return JSON.stringify(value) === text ? value : JSON.parse(text, keepDigits);
+    } catch {
+      throw new DbError("invalid_input", "A parameter is not valid JSON: use sql.json(value)");
+    }
+  }
+}
+
+function toResult(rows: Rows, isBinary: boolean): Result {
+  if (rows.columns === undefined) {
+    throw new DbError("unsupported", "This version of Bun.SQL gives no column types: upgrade Bun");
+  }
+  const described = rows.columns ?? [];
+  described.forEach(({ type }, index) => {
+    const read = cellReader(type, isBinary);
+    for (const row of rows) row[index] &&= read(row[index] as Uint8Array);
+  });
+  return fromDescribed(described, rows, rows.count);
+}
+
+function bunSqlDriver(client: Sql): Driver {
+  const plans = new PlanRenewal();
+  async function run(sql: Sql, { text, args }: Statement, signal?: AbortSignal): Promise<Result> {
+    const isPrepared = client.options.prepare && args.length > 0;
+    const values = args.map((arg) =>
+      isPrepared && arg !== null ? new Text(postgresText(arg)) : postgresText(arg),
+    );
+    const query = sql.unsafe(plans.text(text), values).raw().execute();
+    // A connection that is known to be dead repeats its last error at once.
+    const isRefused = sql !== client && Bun.peek.status(query) === "rejected";
+    const cancel = (): unknown => query.cancel();
+    signal?.addEventListener("abort", cancel);
+    try {
+      return toResult(await query, isPrepared);
+    } catch (error) {
+      plans.note(error);
+      throw isRefused && !(error instanceof DbError) ? lostBeforeSending(error) : error;
+    } finally {
+      signal?.removeEventListener("abort", cancel);
+    }
+  }
+  return {
+    dialect: "postgres",
+    limits: { parameters: 65_535, connections: client.options.max },
+    run: (statement, signal) => run(client, statement, signal),
+    async reserve(): Promise<Connection> {
+      const reserved = await client.reserve();
+      const release = async (broken: boolean): Promise<void> =>
+        broken ? reserved.close({ timeout: 0 }) : reserved.release();
+      return {
+        run: (statement, signal) => run(reserved, statement, signal),
+        release: (broken) => void release(broken).catch(() => {}),
+      };
+    },
+    close: () => client.close(),
+  };
+}
+
+/**
+ * Wraps a `Bun.SQL` for Postgres. Its `prepare: false` is honoured. Throws `unsupported` if it
+ * renames columns, and `misuse` for anything else, or for a bad option.
+ */
+export function fromBunSql(sql: BunSqlClient, options?: DbOptions): Db {
+  expectClient(sql, ["unsafe", "reserve", "beginDistributed"], "fromBunSql takes a Bun.SQL");
+  const client = sql as unknown as Sql;
+  if (client.options.adapter !== "postgres") {
+    throw misuse("fromBunSql takes a Bun.SQL for Postgres. For SQLite, use fromBunSqlite");
+  }
+  if (client.options.transform?.column?.from) refuseTransform("Bun.SQL");
+  return interactiveDb(sql, bunSqlDriver(client), postgres, options);
+}

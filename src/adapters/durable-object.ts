@@ -1,0 +1,96 @@
+import { DbError } from "../error/db-error.ts";
+import type { Connection, Driver } from "../run/driver.ts";
+import { interactiveDb } from "../run/interactive-database.ts";
+import type { DbOptions } from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import type { Result } from "../shape/result.ts";
+import { bare, CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
+import type { Statement } from "../sql/compile.ts";
+import { expectClient } from "./expect-client.ts";
+import { type Held, hold } from "./held-transaction.ts";
+
+/** The part of a SQLite-backed `DurableObjectStorage` that rowkit uses. */
+export interface DurableStorage {
+  readonly sql: {
+    exec(text: string, ...args: unknown[]): { columnNames: string[]; raw(): Iterable<unknown[]> };
+  };
+  transaction(callback: () => Promise<void>): Promise<unknown>;
+  transactionSync<T>(callback: () => T): T;
+}
+
+const withBytes = (row: unknown[]): unknown[] =>
+  row.map((value) => (value instanceof ArrayBuffer ? new Uint8Array(value) : value));
+
+/** After an insert into a table that has no rowids, SQLite still reports an earlier insert's. */
+function hasRowids({ sql }: DurableStorage, table = ""): boolean {
+  try {
+    sql.exec(`select _rowid_ from "${table.replaceAll('"', '""')}" limit 0`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function run(storage: DurableStorage, { text, args, traits, once }: Statement): Result {
+  const cursor = storage.sql.exec(bare(text), ...args);
+  const result = { columns: cursor.columnNames, rows: Array.from(cursor.raw(), withBytes) };
+  if (traits.effect !== "write" || once) return { ...result, rowsAffected: 0 };
+  // The cursor's own `rowsWritten` counts index entries too.
+  const [counts = []] = storage.sql
+    .exec("select changes(), cast(last_insert_rowid() as text)")
+    .raw();
+  const [rowsAffected, id] = counts as [number, string];
+  const hasId = traits.onlyInserts && hasRowids(storage, traits.table);
+  return { ...result, rowsAffected, lastInsertId: hasId ? BigInt(id) : undefined };
+}
+
+/** `begin` and `savepoint` are refused as SQL, but `storage.transaction` nests. */
+function reserve(storage: DurableStorage): Connection {
+  const levels: Held<unknown>[] = [];
+  async function endFrom(depth: number, commits: boolean): Promise<void> {
+    for (const level of levels.splice(depth).reverse()) await level.end(commits);
+  }
+  return {
+    run: (statement) => run(storage, statement),
+    async control({ action, depth }) {
+      if (action === "begin")
+        levels.push(await hold((callback) => storage.transaction(callback as () => Promise<void>)));
+      else await endFrom(depth, action === "commit");
+    },
+    release: () => void endFrom(0, false).catch(() => {}),
+  };
+}
+
+function durableDriver(storage: DurableStorage): Driver {
+  return {
+    dialect: "sqlite",
+    limits: { ...CLOUDFLARE_LIMITS, connections: 1, blocking: true },
+    run: (statement) => run(storage, statement),
+    batch(statements, { foreignKeys }) {
+      if (foreignKeys === false) {
+        const advice = "use pragma defer_foreign_keys = on";
+        throw new DbError("unsupported", `A Durable Object can't turn foreign keys off: ${advice}`);
+      }
+      const runAt = (statement: Statement, index: number): Result => {
+        try {
+          return run(storage, statement);
+        } catch (error) {
+          throw Object.assign(error as Error, { index });
+        }
+      };
+      return storage.transactionSync(() => statements.map(runAt));
+    },
+    reserve: () => reserve(storage),
+    close() {},
+  };
+}
+
+/**
+ * Wraps the storage of a SQLite-backed Durable Object: `ctx.storage`. While a transaction is open
+ * the object takes no other event, so its callback must not wait for anything begun outside it.
+ * `scanIter` buffers. Throws `misuse` for anything else, or for a bad option.
+ */
+export function fromDurableObject(storage: DurableStorage, options?: DbOptions): Db {
+  expectClient(storage, ["sql", "transactionSync"], "fromDurableObject takes ctx.storage");
+  return interactiveDb(storage, durableDriver(storage), cloudflare, options);
+}

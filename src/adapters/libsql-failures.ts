@@ -1,0 +1,27 @@
+import { DbError, type DbErrorKind } from "../error/db-error.ts";
+import type { DriverFault } from "../error/diagnosis.ts";
+import { linkFailure, statusFailure } from "./link-failure.ts";
+
+const ENDED =
+  "The server ended the transaction, which was idle or open too long, and rolled it back";
+
+/** The server's own refusals, after which nothing was written. */
+const REFUSALS: readonly (readonly [RegExp, DbErrorKind, string])[] = [
+  [/^(STREAM_EXPIRED|TRANSACTION_TIMEOUT|TRANSACTION_CLOSED|BATON_)/, "connection", ENDED],
+  [/^AUTH_/, "connection", "The server refused the token: check authToken"],
+  [/^TRANSACTION_BUSY/, "busy", "The server can take no further transaction now"],
+  [/^BLOCKED/, "limit", "The server has blocked this kind of statement: check the plan's quota"],
+];
+
+/** What to throw for a failure of a client that talks to a server. */
+export function remoteFailure(thrown: unknown): unknown {
+  const { name, code, cause }: DriverFault = Object(thrown);
+  if (!/^Libsql/.test(String(name))) return linkFailure(thrown);
+  const refusal = REFUSALS.find(([pattern]) => pattern.test(String(code)));
+  if (refusal) return new DbError(refusal[1], refusal[2], { driverError: thrown });
+  const { status, name: causeName } = Object(cause);
+  if (status) return statusFailure(status, thrown);
+  // An error that the server did not word is the link's, or a proxy's.
+  const isAnswer = causeName === "ResponseError" && !/^(UNKNOWN|INTERNAL|PROXY)/.test(String(code));
+  return isAnswer || code === "CLIENT_CLOSED" ? thrown : linkFailure(thrown);
+}

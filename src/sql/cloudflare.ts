@@ -1,0 +1,53 @@
+import { DbError } from "../error/db-error.ts";
+import type { Diagnose } from "../error/diagnosis.ts";
+import { diagnoseSqlite } from "../error/sqlite-errors.ts";
+import type { Dialect } from "./dialect.ts";
+import { sqlite } from "./sqlite.ts";
+import { tokenize } from "./tokenizer.ts";
+
+/** The platform's limits on one statement, the same for D1 and Durable Objects. */
+export const CLOUDFLARE_LIMITS = { parameters: 100, valueBytes: 2e6, statementBytes: 1e5 } as const;
+
+function natural(value: unknown): unknown {
+  // Past 2^63 it can only have been a REAL.
+  const size = typeof value === "number" ? Math.abs(value) : 0;
+  if (size < 2 ** 53 || size > 2 ** 63) return value;
+  const advice = "select cast(column as text) into t.bigint, or read a float as t.real";
+  throw new DbError("decode", `The driver may have rounded it: ${advice}`);
+}
+
+const diagnose: Diagnose = (fault) => {
+  const message = String(fault.message);
+  if (/constraint|SQLITE_/.test(message)) return diagnoseSqlite(fault);
+  const kind = /overloaded/.test(message)
+    ? "busy"
+    : /Exceeded max|Too many API/.test(message)
+      ? "limit"
+      : /reset|transient|internal error/i.test(message) && "lost";
+  return kind ? { kind, message } : diagnoseSqlite(fault);
+};
+
+/** A statement with nothing after its last token: workerd refuses a comment after a semicolon. */
+export function bare(text: string): string {
+  if (!/;|--/.test(text)) return text;
+  let end = 0;
+  tokenize(text, sqlite.lexicon, (kind, token, start) => {
+    if (kind !== "comment" && token !== ";") end = start + token.length;
+  });
+  return text.slice(0, end);
+}
+
+/** SQLite under workerd, where every number is a double on its way in and out. */
+export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
+  ...sqlite,
+  values: { natural },
+  diagnose,
+  // The text depends on the values here, so it can't be shared with plain SQLite.
+  templates: new WeakMap(),
+  bindValue(param, bind) {
+    const isBig = typeof param === "bigint";
+    if (!isBig && !Number.isSafeInteger(param)) return bind(param);
+    // The `+` takes away the affinity that a cast would bring.
+    return `(+cast(${bind(isBig ? String(param) : param)} as integer))`;
+  },
+}))();
