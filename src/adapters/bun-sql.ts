@@ -43,6 +43,9 @@ interface Sql {
   close(options?: { timeout: number }): Promise<void>;
 }
 
+// Declared here, so that Deno can check this file without Bun's types.
+declare const Bun: { peek: { status(promise: unknown): string } };
+
 // Neither is in TypeScript's own library yet.
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
 type Reviver = (key: string, value: unknown, context?: { source: string }) => unknown;

@@ -1,10 +1,13 @@
-import { fromBunSql } from "../adapters/bun-sql.ts";
+import { type BunSqlClient, fromBunSql } from "../adapters/bun-sql.ts";
 import { fromPglite } from "../adapters/pglite.ts";
 import { fromPostgres } from "../adapters/postgres.ts";
 import { DbError } from "../error/db-error.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { load } from "./load.ts";
+
+// Declared here, so that Deno can check this file without Bun's types.
+declare const Bun: { SQL: new (url: string, settings: object) => BunSqlClient };
 
 /** Opens a pool with the `postgres` package; on Bun, if that is not installed, with `Bun.SQL`. */
 export async function openPostgres(
