@@ -23,6 +23,8 @@ export type Send = (statements: LibsqlStatement[]) => Promise<LibsqlResult[]>;
 
 const WAY_OUT = 'create the client with intMode: "bigint"';
 const INT_MODE = "select 1";
+// On a file, the client names the columns before a connection has noticed a change of schema.
+const RELOAD_SCHEMA = "select 1 from sqlite_master limit 0";
 // The client gives no id with `returning`, and another insert's for a table that has no rowids.
 const LAST_ROWID =
   "select cast(last_insert_rowid() as text) from pragma_table_list(?) where type <> 'view' and not wr";
@@ -52,6 +54,12 @@ export function exchanger(
   let hidesIntegers: boolean | undefined;
   return async (send, statements) => {
     const sent: LibsqlStatement[] = [];
+    if (
+      !isRemote &&
+      statements.some(({ traits }) => traits.hasWildcard && traits.effect !== "other")
+    ) {
+      sent.push({ sql: RELOAD_SCHEMA, args: [] });
+    }
     const places = statements.map(({ text, args, traits, once }) => {
       const place = sent.push({ sql: text, args: wholeAsBigint(args) }) - 1;
       if (traits.onlyInserts && !once) sent.push({ sql: LAST_ROWID, args: [traits.table ?? ""] });

@@ -31,6 +31,14 @@ export type DbErrorDetails = {
     | undefined;
 };
 
+/** Bun writes the source position into an error's `line` and `column` whenever it takes a stack. */
+function pin(error: DbError, { line, column }: DbErrorDetails): void {
+  for (const [key, value] of Object.entries({ line, column })) {
+    const enumerable = value !== undefined;
+    Object.defineProperty(error, key, { value, enumerable, writable: true, configurable: true });
+  }
+}
+
 /**
  * The one error that rowkit throws. Printing or serialising it shows no bound value, row value
  * or password.
@@ -65,11 +73,11 @@ export class DbError extends Error {
     for (const [key, value] of Object.entries(shown)) {
       if (value !== undefined) Object.assign(this, { [key]: value });
     }
+    pin(this, details);
   }
 
-  /** Always `"DbError"`. */
-  override get name(): string {
-    return "DbError";
+  static {
+    DbError.prototype.name = "DbError";
   }
 
   /** The driver's or the validator's own error. It may hold values, so it never prints. */
@@ -113,7 +121,9 @@ export function traceToCaller(error: unknown): unknown {
   const capture = (Error as { captureStackTrace?(target: object, above: unknown): void })
     .captureStackTrace;
   if (error instanceof DbError && !traced.has(error) && traced.add(error)) {
+    const details = { ...error };
     capture?.(error, traceToCaller);
+    pin(error, details);
   }
   return error;
 }

@@ -2,15 +2,19 @@ import { DbError, isDbError } from "../error/db-error.ts";
 import { outside } from "./context.ts";
 import { ENGINES } from "./engines.ts";
 import { report } from "./hooks.ts";
-import type { Scope } from "./scope.ts";
+import type { OpenCursor, Scope } from "./scope.ts";
 import { rollBack, takeStep } from "./steps.ts";
 import { checkSignal, retryBusy } from "./wait.ts";
 
 // Every scope ends in exactly one of `commitScope` and `rollBackScope`, and each gives back what
 // the scope held: its parent's turn, or the connection.
 
-function endCursors(scope: Scope): void {
-  for (const cursor of scope.trunk.cursors) if (cursor.scope.isWithin(scope)) cursor.end();
+/** Ends the iterators that are open in a scope, and returns them. */
+function endCursors(scope: Scope): OpenCursor[] {
+  const { cursors } = scope.trunk;
+  const own = cursors.size ? [...cursors].filter((cursor) => cursor.scope.isWithin(scope)) : [];
+  for (const cursor of own) cursor.end();
+  return own;
 }
 
 function letGo(scope: Scope, broken: boolean): void {
@@ -95,7 +99,11 @@ export async function commitScope(scope: Scope): Promise<void> {
     if (turn) await turn;
     checkSignal(signal);
     scope.checkAlive();
-    endCursors(scope);
+    for (const { closing } of endCursors(scope)) {
+      if (!parent || !closing) continue;
+      await scope.trunk.lease.run(closing);
+      scope.checkAlive();
+    }
   } catch (error) {
     throw await rollBackScope(scope, error);
   }

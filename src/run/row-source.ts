@@ -10,7 +10,7 @@ import { type OpenCursor, Scope } from "./scope.ts";
 import type { Session } from "./session.ts";
 
 /** Where an iterator's rows come from. */
-export interface RowSource {
+export interface RowSource extends Pick<OpenCursor, "beforeChange" | "closing"> {
   /** About `count` further rows; fewer only at the end. */
   read(count: number): Result | Promise<Result>;
   /** Frees all that it holds. `failure` is the engine's error that ended the reading, if any. */
@@ -50,6 +50,7 @@ async function declare(scope: Scope, { statement, signal }: Request): Promise<Ro
     scope.current().send({ text, args: [], traits, once: true }, signal);
   return {
     read: (count) => send(`fetch ${count} from ${name}`, signal),
+    closing: `close ${name}`,
     close: () => send(`close ${name}`),
   };
 }
@@ -72,10 +73,7 @@ async function declareAlone(db: InteractiveDatabase, request: Request): Promise<
  * A driver's cursor inside a transaction. SQLite would show it the transaction's later writes, so
  * a loop that inserts what it reads would never end: before those, it takes in the rest.
  */
-async function iterateWithin(
-  scope: Scope,
-  { statement, signal }: Request,
-): Promise<RowSource & Pick<OpenCursor, "beforeChange">> {
+async function iterateWithin(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
   const open = (): Cursor => scope.trunk.lease.connection.cursor?.(statement) as Cursor;
   const cursor = await scope.use(open, statement, signal);
   let rest: Result | undefined;
@@ -106,10 +104,11 @@ async function within(scope: Scope, request: Request): Promise<RowSource> {
       : isDeclared
         ? declare
         : iterateWithin;
-  const source: RowSource & Pick<OpenCursor, "beforeChange"> = await open(scope, request);
+  const source: RowSource = await open(scope, request);
   const { cursors } = scope.trunk;
   const cursor: OpenCursor = {
     scope,
+    closing: source.closing,
     beforeChange: (statement) => source.beforeChange?.(statement),
     end() {
       cursors.delete(cursor);

@@ -17,6 +17,8 @@ export interface OpenCursor {
   readonly scope: Scope;
   /** Is shown each statement, other than a query, that is about to run beside it. */
   beforeChange?(statement: Statement): void;
+  /** What closes it on the server, where it would outlive a savepoint that is kept. */
+  readonly closing?: string | undefined;
   /** Its scope is ending. */
   end(): void;
 }

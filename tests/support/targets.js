@@ -6,7 +6,9 @@ import { bunSqlite, libsqlFile, nodeSqlite, sqliteFile } from "./targets/sqlite.
 //   skip                      why it can't run here, if it can't
 //   open(options, poolSize)   a Db on an empty database; one at a time
 //   at(url, options, poolSize)  for a Postgres server: a Db on that URL
-//   lacks                     { feature: reason } for transactions, cursor, cancel, pool, int64
+//   lacks                     { feature: reason } for transactions, cursor, cancel, pool (a second
+//                             connection that writes), queue (a bound on connections), int64,
+//                             largeValues, failedIndex (of a batch), context, temporal
 //   skips                     { case's name: reason } for what no feature covers
 //   stop()                    frees what it started
 

@@ -1,0 +1,26 @@
+import { cases as errors } from "./errors.js";
+import { cases as hooks } from "./hooks.js";
+import { cases as iterators } from "./iterators.js";
+import { cases as lists } from "./lists.js";
+import { cases as properties } from "./properties.js";
+import { cases as scripts } from "./scripts.js";
+import { cases as shapes } from "./shapes.js";
+import { cases as statements } from "./statements.js";
+import { cases as transactionModel } from "./transaction-model.js";
+import { cases as transactions } from "./transactions.js";
+import { cases as values } from "./values.js";
+
+/** What holds on every adapter. */
+export const cases = [
+  ...values,
+  ...shapes,
+  ...statements,
+  ...scripts,
+  ...lists,
+  ...transactions,
+  ...iterators,
+  ...errors,
+  ...hooks,
+  ...properties,
+  ...transactionModel,
+];
