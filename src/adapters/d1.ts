@@ -4,7 +4,8 @@ import type { Driver } from "../run/driver.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { BatchDb } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
-import { bare, CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
+import { CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
+import { bare } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 
 /** The part of a `D1Database`, or of a session from its `withSession`, that rowkit uses. */

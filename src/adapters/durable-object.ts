@@ -4,8 +4,9 @@ import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
-import { bare, CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
+import { CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
 import type { Statement } from "../sql/compile.ts";
+import { bare } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 import { type Held, hold } from "./held-transaction.ts";
 

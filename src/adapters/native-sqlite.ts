@@ -21,6 +21,8 @@ export interface Prepared {
 /** What `bun:sqlite` and `node:sqlite` have in common, under one spelling. */
 export interface NativeSqlite {
   prepare(text: string): Prepared;
+  /** For a binding whose statements need more than `prepare` gives them to be iterated. */
+  prepareCursor?(text: string): Prepared;
   inTransaction(): boolean;
   /**
    * For a binding that can't follow a change of schema in a statement that it has prepared: a
@@ -113,7 +115,7 @@ class NativeConnection implements Connection {
   cursor({ text, args, traits }: Statement): Cursor {
     if (this.#isBroken) this.#mend();
     if (traits.hasWildcard) this.#db.schemaVersion?.();
-    const prepared = this.#db.prepare(text);
+    const prepared = this.#db.prepareCursor?.(text) ?? this.#db.prepare(text);
     let next: (() => unknown[] | undefined) | undefined = prepared.iterate(args);
     let columns: string[] | undefined;
     const close = (): void => {

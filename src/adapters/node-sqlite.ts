@@ -5,6 +5,7 @@ import type { Db } from "../run/session.ts";
 import { sqlite } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 import { nativeDriver, type Prepared } from "./native-sqlite.ts";
+import { withSureEnd } from "./sure-end.ts";
 import { wholeAsBigint } from "./whole-numbers.ts";
 
 /** The part of a `node:sqlite` `DatabaseSync` that rowkit uses. */
@@ -45,14 +46,16 @@ function prepare(client: NodeSqliteClient, text: string): Prepared {
 export function nodeSqliteDriver(client: NodeSqliteClient): Driver {
   let version: Prepared | undefined;
   let known: unknown;
+  const plain = (text: string): Prepared => prepare(client, text);
   return nativeDriver({
-    prepare: (text) => prepare(client, text),
+    prepare: plain,
+    prepareCursor: (text) => withSureEnd(plain, text),
     inTransaction: () => client.isTransaction,
     // Deno counts a statement's columns before it runs, and so before SQLite has noticed a change.
     schemaVersion() {
-      version ??= prepare(client, "pragma schema_version");
+      version ??= plain("pragma schema_version");
       const current = version.all([])[0]?.[0];
-      if (current !== known) prepare(client, "select 1 from sqlite_master limit 0").all([]);
+      if (current !== known) plain("select 1 from sqlite_master limit 0").all([]);
       known = current;
       return current;
     },

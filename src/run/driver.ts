@@ -78,10 +78,10 @@ export interface Step {
   readonly statements: readonly Statement[];
 }
 
-/** Rows read a few at a time. */
+/** Rows read a few at a time, from an engine that runs in this thread. */
 export interface Cursor {
   /** Up to `count` further rows; fewer only at the end. */
-  read(count: number): Eventually<Result>;
+  read(count: number): Result;
   /** Safe at any point, and twice. */
-  close(): Eventually<void>;
+  close(): void;
 }

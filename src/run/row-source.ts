@@ -8,6 +8,7 @@ import { ENGINES } from "./engines.ts";
 import { InteractiveDatabase, isForWriter } from "./interactive-database.ts";
 import { type OpenCursor, Scope } from "./scope.ts";
 import type { Session } from "./session.ts";
+import { retryBusy } from "./wait.ts";
 
 /** Where an iterator's rows come from. */
 export interface RowSource extends Pick<OpenCursor, "beforeChange" | "closing"> {
@@ -21,6 +22,8 @@ export interface RowSource extends Pick<OpenCursor, "beforeChange" | "closing"> 
 export interface Request {
   readonly statement: Statement;
   readonly signal: AbortSignal | undefined;
+  /** How many rows the first `read` will ask for. */
+  readonly firstCount: number;
   /** Ends the iterator, because its transaction is ending. */
   cutOff(error: unknown): void;
 }
@@ -80,10 +83,10 @@ async function iterateWithin(scope: Scope, { statement, signal }: Request): Prom
   return {
     beforeChange({ traits: { table } }) {
       if (table && !statement.text.toLowerCase().includes(table.toLowerCase())) return;
-      rest ??= cursor.read(Number.POSITIVE_INFINITY) as Result;
+      rest ??= cursor.read(Number.POSITIVE_INFINITY);
     },
     read(count) {
-      const next = (): Result | Promise<Result> => {
+      const next = (): Result => {
         const taken = rest;
         rest &&= { ...rest, rows: [] };
         return taken ?? cursor.read(count);
@@ -145,17 +148,35 @@ async function iterateAlone(
     state.cursors++;
   }
   const release = (): unknown => (onReader || --state.cursors === 0) && lease.release(false);
-  const call = <T>(fn: () => T | Promise<T>): T | Promise<T> =>
-    callDriver(core, fn, statement, false, signal);
-  try {
-    const cursor = (await call(() => connection.cursor?.(statement))) as Cursor;
+  const call = <T>(fn: () => T): T => callDriver(core, fn, statement, false, signal) as T;
+  // The first read takes the lock, so it belongs to the opening, which can be tried again.
+  const start = (): RowSource => {
+    const cursor = connection.cursor?.(statement) as Cursor;
+    let first: Result | undefined;
+    try {
+      first = cursor.read(request.firstCount);
+    } finally {
+      if (!first) cursor.close();
+    }
     return {
-      read: (count) => call(() => cursor.read(count)),
+      read(count) {
+        const taken = first;
+        first = undefined;
+        return taken ?? call(() => cursor.read(count));
+      },
       close() {
         cursor.close();
         release();
       },
     };
+  };
+  try {
+    try {
+      return call(start);
+    } catch (error) {
+      const deadline = onReader ? 0 : Date.now() + core.acquireTimeout;
+      return await retryBusy(error, () => call(start), deadline, signal);
+    }
   } catch (error) {
     release();
     if (onReader && isForWriter(error)) return iterateAlone(db, request, false);

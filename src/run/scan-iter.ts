@@ -116,7 +116,12 @@ class Rows<T> implements RowIterator<T> {
     this.#core = session.core;
     signal?.addEventListener("abort", this.#onAbort);
     session.core.state.lingering.add(this.#onClose);
-    this.#source = await openSource(session, { statement, signal, cutOff: this.#interrupt });
+    this.#source = await openSource(session, {
+      statement,
+      signal,
+      firstCount: FIRST_READ,
+      cutOff: this.#interrupt,
+    });
     return this.#source;
   }
 

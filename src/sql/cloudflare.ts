@@ -3,7 +3,6 @@ import type { Diagnose } from "../error/diagnosis.ts";
 import { diagnoseSqlite } from "../error/sqlite-errors.ts";
 import type { Dialect } from "./dialect.ts";
 import { sqlite } from "./sqlite.ts";
-import { tokenize } from "./tokenizer.ts";
 
 /** The platform's limits on one statement, the same for D1 and Durable Objects. */
 export const CLOUDFLARE_LIMITS = { parameters: 100, valueBytes: 2e6, statementBytes: 1e5 } as const;
@@ -26,16 +25,6 @@ const diagnose: Diagnose = (fault) => {
       : /reset|transient|internal error/i.test(message) && "lost";
   return kind ? { kind, message } : diagnoseSqlite(fault);
 };
-
-/** A statement with nothing after its last token: workerd refuses a comment after a semicolon. */
-export function bare(text: string): string {
-  if (!/;|--/.test(text)) return text;
-  let end = 0;
-  tokenize(text, sqlite.lexicon, (kind, token, start) => {
-    if (kind !== "comment" && token !== ";") end = start + token.length;
-  });
-  return text.slice(0, end);
-}
 
 /** SQLite under workerd, where every number is a double on its way in and out. */
 export const cloudflare: Dialect = /* @__PURE__ */ (() => ({

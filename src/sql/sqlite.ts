@@ -6,7 +6,7 @@ import { readNatural } from "../shape/natural.ts";
 import { toHex } from "../shape/storable.ts";
 import { sqliteText } from "../shape/time-text.ts";
 import type { Dialect } from "./dialect.ts";
-import { afterQuote, type Lexicon } from "./tokenizer.ts";
+import { afterQuote, type Lexicon, tokenize } from "./tokenizer.ts";
 
 const lexicon: Lexicon = {
   start:
@@ -18,6 +18,16 @@ const lexicon: Lexicon = {
     return found < 0 ? -1 : found + closing.length;
   },
 };
+
+/** A statement with nothing after its last token: fit to be a subquery, and for workerd. */
+export function bare(text: string): string {
+  if (!/;|--/.test(text)) return text;
+  let end = 0;
+  tokenize(text, lexicon, (kind, token, start) => {
+    if (kind !== "comment" && token !== ";") end = start + token.length;
+  });
+  return text.slice(0, end);
+}
 
 /** A parameter as JSON from which SQLite reads the same value, of the same type. Bytes are hex. */
 export function jsonElement(param: Param): string {

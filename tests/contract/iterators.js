@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { exec, execScript, scanIter, scanRow, sql, t, withTx } from "rowkit";
+import { exec, execScript, scanAll, scanIter, scanRow, sql, t, withTx } from "rowkit";
 import { collect, contract, failure, sleep } from "./case.js";
 import { addNote, counting, createNotes, noteIds } from "./notes.js";
 
@@ -182,6 +182,22 @@ check(
     );
   },
 );
+
+check("an iterator keeps its query's order, limit and columns", async ({ db }) => {
+  await execScript(db, "create table x (n integer primary key, odd integer)");
+  await exec(db, sql`insert into x select n, n % 2 from (${counting(300)}) as c`);
+  for (const query of [
+    sql`select n from x order by odd, n desc`,
+    sql`select n, odd from x order by n desc limit 150 offset 7; -- the end`,
+    sql`select n from x where odd = ${1} union select n + 1000 from x order by 1 desc`,
+    sql`select distinct n / 3 as third, n / 3 + 0.5 as half from x order by 2 desc`,
+    sql`with y as (select * from x) select odd, count(*) as n from y group by odd order by odd desc`,
+    sql`select a.n, b.n as other from x a join x b on b.n = 301 - a.n order by b.n`,
+    sql`values (2), (1)`,
+  ]) {
+    assert.deepEqual(await collect(scanIter(db, query)), await scanAll(db, query));
+  }
+});
 
 check(
   "close waits for an iterator, and ends one that is forgotten",
