@@ -1,0 +1,63 @@
+// Runs the suite under Bun and under Deno, side by side on one Postgres. Arguments name test files.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import process from "node:process";
+import { startPostgres } from "../tests/support/postgres-server.js";
+
+const RUNNERS = [
+  {
+    name: "Bun",
+    command: ["bun", "test"],
+    totals: { passed: /^ (\d+) pass$/m, failed: /^ (\d+) fail$/m, skipped: /^ (\d+) skip$/m },
+    routine: /^\((pass|skip)\)/,
+  },
+  {
+    name: "Deno",
+    command: ["deno", "test", "-A"],
+    totals: { passed: /\| (\d+) passed/, failed: /\| (\d+) failed/, skipped: /\| (\d+) ignored/ },
+    routine: / \.\.\. (ok|ignored) /,
+  },
+];
+
+const summary = ({ passed, failed, skipped }) =>
+  `${passed} passed, ${failed} failed, ${skipped} skipped`;
+
+async function run({ name, command: [program, ...args], totals, routine }, env, signal) {
+  const startedAt = Date.now();
+  const child = spawn(program, [...args, ...process.argv.slice(2)], { env, signal });
+  let log = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text) => {
+      log += text;
+    });
+  }
+  const [code] = await once(child, "close").catch((error) => [String(error)]);
+  const count = (pattern) => Number(pattern.exec(log)?.[1] ?? 0);
+  const counts = Object.fromEntries(Object.entries(totals).map(([key, p]) => [key, count(p)]));
+  // A crash, or a run that found no test, is a failure that the runner's own count leaves out.
+  if (code !== 0 || !counts.passed) {
+    counts.failed ||= 1;
+    const lines = log.split("\n").filter((line) => !routine.test(line));
+    console.log(`${lines.join("\n")}\n${name} ended with ${code}`);
+  }
+  console.log(
+    `Under ${name}, in ${Math.round((Date.now() - startedAt) / 1000)} s: ${summary(counts)}`,
+  );
+  return counts;
+}
+
+const interrupted = new AbortController();
+for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => interrupted.abort());
+
+const server = await startPostgres();
+try {
+  console.log("Running the tests under Bun and Deno…");
+  const env = { ...process.env, NO_COLOR: "1", TZ: "Asia/Tokyo", ROWKIT_TEST_POSTGRES: server.url };
+  const [bun, deno] = await Promise.all(RUNNERS.map((each) => run(each, env, interrupted.signal)));
+  const all = Object.fromEntries(Object.keys(bun).map((key) => [key, bun[key] + deno[key]]));
+  if (all.skipped) console.log("Each skip has its reason in its name: see `npx deno test -A`.");
+  console.log(`${all.passed} passed, ${all.failed} failed`);
+  process.exitCode = all.failed ? 1 : 0;
+} finally {
+  await server.stop();
+}
