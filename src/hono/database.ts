@@ -1,6 +1,8 @@
-import type { Context, Env, MiddlewareHandler } from "hono";
+import type { Context, MiddlewareHandler } from "hono";
 import { misuse } from "../error/db-error.ts";
-import type { Db, Queryable } from "../run/session.ts";
+import { checkOptions, FLAG } from "../run/options.ts";
+import { type Db, type Queryable, Session } from "../run/session.ts";
+import { describe } from "../shape/describe.ts";
 
 /** Types `c.var.db`, as in `new Hono<DbEnv>()`. */
 export interface DbEnv {
@@ -42,25 +44,38 @@ function closeAfterResponse(c: Context, db: Db): void {
   }
 }
 
+function checked(db: Queryable): Queryable {
+  if (db instanceof Session) return db;
+  const advice = db instanceof Promise ? "an await is missing" : "use connect or a from… adapter";
+  throw misuse(`database() needs a Db or a Tx, not ${describe(db)}: ${advice}`);
+}
+
 /**
  * Middleware that sets `c.var.db`: to one database, or to what a function gives for each request.
- * It closes nothing unless told to. Throws `misuse` for `close` without a function.
+ * It closes nothing unless told to. Throws `misuse` for what is no database, and for `close`
+ * without a function.
  */
-export function database<E extends Env = DbEnv>(
-  source: Queryable | ((c: Context<E>) => Queryable | Promise<Queryable>),
+export function database(
+  source: Queryable | ((c: Context) => Queryable | Promise<Queryable>),
   options: DatabaseOptions = {},
-): MiddlewareHandler<E & DbEnv> {
-  if (options.close && typeof source !== "function") {
+): MiddlewareHandler<DbEnv> {
+  checkOptions(options, { close: FLAG });
+  if (typeof source !== "function" && checked(source) && options.close) {
     throw misuse(
       "close: true is for a database made for each request: pass a function that makes it",
     );
   }
   return async (c, next) => {
-    const db = typeof source === "function" ? await source(c as unknown as Context<E>) : source;
-    (c as unknown as Context<DbEnv>).set("db", db);
-    if (!options.close) return next();
-    if (!("close" in db))
+    const db = typeof source === "function" ? checked(await source(c)) : source;
+    c.set("db", db);
+    if (!options.close) {
+      // Hono would take what `next` resolves to for the answer, if the handler gave none.
+      await next();
+      return;
+    }
+    if (!("close" in db)) {
       throw misuse("close: true needs a database, and the function gave a transaction");
+    }
     try {
       await next();
     } catch (error) {

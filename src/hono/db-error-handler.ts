@@ -43,7 +43,7 @@ export function dbErrorHandler(): (error: Error, c: Context) => Response {
     ];
     if (status >= 500) console.error(error);
     // rowkit's own words on input are written for whoever sent it; an engine's are not.
-    const isOurs = known?.kind === "invalid_input" && !known.sql;
+    const isOurs = known?.kind === "invalid_input" && !known.sql && !known.driverError;
     const problem = { title, status, detail: isOurs ? known.message : general, kind: known?.kind };
     return c.newResponse(JSON.stringify(problem), status as 500, {
       "content-type": "application/problem+json",

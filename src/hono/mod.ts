@@ -1,10 +1,12 @@
 /**
- * rowkit in a Hono app: a database for handlers, a transaction for each request, and errors as
- * HTTP responses.
+ * rowkit in a Hono app: a database for handlers, a transaction for each request, errors as HTTP
+ * responses, streamed rows and links between pages.
  *
  * @module
  */
 
-export { type DbEnv, database } from "./database.ts";
+export { type DatabaseOptions, type DbEnv, database } from "./database.ts";
 export { dbErrorHandler } from "./db-error-handler.ts";
+export { linkPages, type Neighbours } from "./link-pages.ts";
+export { type RowsResponse, type StreamOptions, streamRows } from "./stream-rows.ts";
 export { transaction } from "./transaction.ts";

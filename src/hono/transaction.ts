@@ -21,6 +21,7 @@ export function transaction(
   return async (c, next) => {
     const { db } = c.var;
     if (!db) throw misuse("transaction() needs c.var.db: put database(db) before it");
+    const { headers } = c.newResponse(null);
     let hasAnswered = false;
     try {
       await withTx(
@@ -41,6 +42,7 @@ export function transaction(
         // Hono would copy the headers of the success, cookies and all, onto the error's response.
         c.res.body?.cancel().catch(() => {});
         c.res = undefined;
+        c.res = new Response(null, { headers });
       }
       throw error;
     }
