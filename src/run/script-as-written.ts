@@ -27,7 +27,7 @@ export function move({
 }
 
 /** What a `pragma foreign_keys = …` statement sets them to. */
-function foreignKeysSetBy({ text }: ScriptStatement): boolean | undefined {
+export function foreignKeysSetBy({ text }: ScriptStatement): boolean | undefined {
   const value = /^pragma\s+foreign_keys\s*[=(]\s*['"]?(\w+)/i.exec(text)?.[1];
   return value === undefined ? undefined : /^(on|true|yes|1)$/i.test(value);
 }
