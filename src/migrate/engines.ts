@@ -1,0 +1,45 @@
+import type { DialectName } from "../shape/column.ts";
+import type { Fragment } from "../sql/fragment.ts";
+import { sql } from "../sql/tag.ts";
+
+/** All that differs between the engines, as far as running a migration goes. */
+export interface MigrationEngine {
+  /** The type of the ledger's time column. */
+  readonly timeType: string;
+  /** What keeps other writers off the ledger until the transaction ends. */
+  readonly lockLedger: readonly string[];
+  /** An expression that fails its statement, with this text in the engine's message. */
+  raise(text: Fragment): Fragment;
+  /** Whether dropping a table first deletes its rows, which sets off its children's actions. */
+  readonly dropDeletesRows: boolean;
+  /** The statement, such that any setting that it makes ends with the transaction. */
+  confine(text: string): string;
+}
+
+/** The engine behind each dialect. */
+export const MIGRATION_ENGINES: Readonly<Record<DialectName, MigrationEngine>> = {
+  sqlite: {
+    timeType: "text",
+    // A transaction that writes has the whole database to itself.
+    lockLedger: [],
+    // `raise` is for triggers alone, but a JSON path that is malformed is quoted in its error.
+    raise: (text) => sql`json_extract('{}', ${text})`,
+    dropDeletesRows: true,
+    confine: (text) => text,
+  },
+  postgres: {
+    timeType: "timestamptz",
+    // Readers pass this lock, and unlike a session's advisory lock it is safe behind a pooler.
+    lockLedger: ["lock table rowkit_migrations in exclusive mode"],
+    raise: (text) => sql`cast(${text} as integer)`,
+    dropDeletesRows: false,
+    // pg_dump empties the search path, which would stay so for the connection's next user.
+    confine: (text) =>
+      text
+        .replace(
+          /^set\s+(?:session\s+(?!auth))?(?!\s|(?:local|transaction|constraints|session|characteristics)\s)/i,
+          "set local ",
+        )
+        .replace(/^(select\s+(?:pg_catalog\.)?set_config\s*\([^()]*,\s*)false\s*\)$/i, "$1true)"),
+  },
+};

@@ -1,0 +1,35 @@
+import { misuse } from "../error/db-error.ts";
+import { exec } from "../run/exec.ts";
+import type { Db } from "../run/session.ts";
+import { withMigrations } from "./advance.ts";
+import { createLedger, forget, readLedger, record } from "./ledger.ts";
+import type { Migration } from "./migration.ts";
+import { findById } from "./migration-id.ts";
+import { compare, type Summed } from "./standing.ts";
+
+/**
+ * Writes in the ledger that a migration is applied or pending, and runs none of it: to settle one
+ * that was interrupted, to accept an edit, or to adopt a database that has its schema already.
+ * Resolves to its whole id. Rejects with `migration` if neither the code nor the ledger has it.
+ */
+export function markMigration(
+  db: Db,
+  migrations: readonly Migration[],
+  mark: { readonly id: string; readonly state: "applied" | "pending" },
+): Promise<string> {
+  return withMigrations(db, migrations, async (database, all) => {
+    if (typeof mark?.id !== "string" || !/^(applied|pending)$/.test(mark.state)) {
+      throw misuse('markMigration takes { id, state }, where state is "applied" or "pending"');
+    }
+    const entries = await readLedger(database);
+    const { id, entry, migration } = findById(compare(all, entries ?? []), mark.id);
+    if (mark.state === "applied") {
+      if (!entries) await createLedger(database);
+      const { checksum } = (migration ?? entry) as Summed;
+      await exec(database, record(entry?.id ?? id, checksum, "applied"));
+    } else if (entry) {
+      await exec(database, forget(entry.id));
+    }
+    return id;
+  });
+}

@@ -1,0 +1,36 @@
+import { DbError } from "../error/db-error.ts";
+
+/**
+ * What ids are compared by. Numbers compare by value, and case is ignored, so `2_Users` and
+ * `0002_users` are one migration, which comes before `10_posts`.
+ */
+export function sortKey(id: string): string {
+  return id
+    .normalize()
+    .toLowerCase()
+    .replace(/0*(\d+)/g, (_, digits: string) => String(digits.length).padStart(3, "0") + digits)
+    .replaceAll("_", "\x01"); // so that `1_init` comes before `1.1_fix`
+}
+
+/** The items in the order of their ids. */
+export function sortById<Item extends { readonly id: string }>(items: Iterable<Item>): Item[] {
+  return Array.from(items, (item) => ({ item, key: sortKey(item.id) }))
+    .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
+    .map(({ item }) => item);
+}
+
+/** The one item that has this id, or whose id starts with this number. Throws `migration`. */
+export function findById<Item extends { readonly id: string }>(
+  items: readonly Item[],
+  id: string,
+): Item {
+  const key = sortKey(id);
+  const exact = items.find((item) => sortKey(item.id) === key);
+  const numbered = items.filter((item) => sortKey(/^\d+/.exec(item.id)?.[0] ?? item.id) === key);
+  const found = exact ?? (numbered.length === 1 ? numbered[0] : undefined);
+  if (found) return found;
+  const problem = numbered.length
+    ? `${id} could mean ${numbered.map((item) => item.id).join(" or ")}: give the whole id`
+    : `There is no migration ${id}`;
+  throw new DbError("migration", problem);
+}

@@ -1,0 +1,37 @@
+import type { RunOptions } from "../run/options.ts";
+import type { Db } from "../run/session.ts";
+import { withMigrations } from "./advance.ts";
+import { readLedger } from "./ledger.ts";
+import type { Migration } from "./migration.ts";
+import { compare, type MigrationState, problemWith } from "./standing.ts";
+
+/** Where one migration stands. */
+export interface MigrationStatus {
+  /** The migration's id. */
+  readonly id: string;
+  /** How the code and the ledger compare. */
+  readonly state: MigrationState;
+  /** When its row in the ledger was last written, if it has one. */
+  readonly changedAt: Date | undefined;
+  /** What is wrong and what to do about it, in the states that stop `migrate`. */
+  readonly problem: string | undefined;
+}
+
+/**
+ * Every migration of the code or the ledger, in order, by one query that writes nothing. Rejects
+ * with `migration` only for a duplicate id or a ledger of another format.
+ */
+export function migrationStatus(
+  db: Db,
+  migrations: readonly Migration[],
+  options?: RunOptions,
+): Promise<MigrationStatus[]> {
+  return withMigrations(db, migrations, async (database, all) =>
+    compare(all, (await readLedger(database, options?.signal)) ?? []).map((standing) => ({
+      id: standing.id,
+      state: standing.state,
+      changedAt: standing.entry?.changedAt,
+      problem: problemWith(standing)?.message,
+    })),
+  );
+}

@@ -1,0 +1,14 @@
+/**
+ * Migrations that are atomic on every driver, and safe to run from many instances at once.
+ *
+ * @module
+ */
+
+export type { MigrateOptions, MigrationProgress } from "./advance.ts";
+export { markMigration } from "./mark-migration.ts";
+export { migrate } from "./migrate.ts";
+export { type MigrateDownOptions, migrateDown } from "./migrate-down.ts";
+export type { Migration, MigrationStep } from "./migration.ts";
+export { type MigrationStatus, migrationStatus } from "./migration-status.ts";
+export { readMigrations } from "./read-migrations.ts";
+export type { MigrationState } from "./standing.ts";

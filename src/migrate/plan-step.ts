@@ -1,0 +1,107 @@
+import { DbError, isDbError, misuse } from "../error/db-error.ts";
+import type { Database } from "../run/database.ts";
+import { InteractiveDatabase } from "../run/interactive-database.ts";
+import { checkLimits } from "../run/prepare.ts";
+import { foreignKeysSetBy, move } from "../run/script-as-written.ts";
+import type { Tx } from "../run/session.ts";
+import { atLine, type ScriptStatement, splitScript } from "../sql/split-script.ts";
+import { lineAt, tokenize } from "../sql/tokenizer.ts";
+import { MIGRATION_ENGINES } from "./engines.ts";
+import { droppedBy } from "./foreign-keys.ts";
+import { type Direction, type Migration, migrationError, variantOf } from "./migration.ts";
+
+/** A step that has been read, and that nothing but the database can now refuse. */
+export type Plan =
+  | { readonly kind: "function"; readonly run: (tx: Tx) => unknown }
+  | {
+      /** A `rebuild` is atomic too, and must not set off foreign keys' actions. */
+      readonly kind: "atomic" | "rebuild" | "no transaction";
+      readonly text: string;
+      readonly statements: readonly ScriptStatement[];
+    };
+
+const PLAIN_BOUNDARY =
+  /^(begin|start|commit|end)(\s+(deferred|immediate|exclusive|transaction|work))*$/i;
+/** How dbmate, goose and sql-migrate begin the half of a file that undoes the other. */
+const DOWN_SECTION = /^--\s*(migrate:|\+goose\s+|\+migrate\s+)down\b/i;
+
+/** The error for a step that failed. */
+export function stepFailure(id: string, direction: Direction, cause: unknown): DbError {
+  const { line, sql, code } = isDbError(cause) ? cause : ({} as Partial<DbError>);
+  const said = (cause instanceof Error ? cause.message : String(cause)).replace(/^Line \d+: /, "");
+  const advice = code === "25001" ? '. Add the comment "-- rowkit: no-transaction"' : "";
+  const where = `${direction === "down" ? " going down" : ""}${line ? ` at line ${line}` : ""}`;
+  return migrationError(id, `failed${where}: ${said}${advice}`, {
+    cause,
+    sql,
+    line: line || undefined,
+  });
+}
+
+function optsOut(text: string, db: Database): boolean {
+  let found = false;
+  tokenize(text, db.core.dialect.lexicon, (kind, token, start) => {
+    if (kind !== "comment") return;
+    const refuse = (message: string): never => {
+      throw atLine(misuse(message), lineAt(text, start));
+    };
+    if (DOWN_SECTION.test(token)) refuse("This section would run too: move it to a .down.sql file");
+    const directive = /^--\s*rowkit\s*:(.*)/is.exec(token)?.[1]?.trim().toLowerCase();
+    if (directive === "no-transaction") found = true;
+    else if (directive !== undefined) refuse('The only directive is "-- rowkit: no-transaction"');
+  });
+  return found;
+}
+
+function planScript(text: string, isAtomic: boolean, db: Database): Plan {
+  const { dropDeletesRows, confine } = MIGRATION_ENGINES[db.dialect];
+  const statements: ScriptStatement[] = [];
+  let rebuilds = false;
+  const all = splitScript(text, db.core.dialect);
+  const hasTransaction = !optsOut(text, db) && isAtomic;
+  for (const statement of all) {
+    try {
+      checkLimits(statement, db.core.driver.limits);
+      const drops = dropDeletesRows && droppedBy(statement) !== undefined;
+      const keys = dropDeletesRows ? foreignKeysSetBy(statement) : undefined;
+      rebuilds ||= drops || keys === false;
+      if (!hasTransaction) {
+        if (drops) throw misuse("SQLite can drop a table safely only in a transaction");
+        statements.push(statement);
+      } else if (!move(statement)) {
+        if (keys === undefined) statements.push({ ...statement, text: confine(statement.text) });
+      } else if (!PLAIN_BOUNDARY.test(statement.text)) {
+        throw misuse("A migration is one transaction: it may have a plain begin and commit only");
+      }
+    } catch (error) {
+      throw atLine(error as DbError, statement.line);
+    }
+  }
+  const kind = !hasTransaction ? "no transaction" : rebuilds ? "rebuild" : "atomic";
+  return { kind, text, statements };
+}
+
+/** Reads a step without running it. Throws `migration`, or `unsupported` for a function. */
+export function planStep(db: Database, migration: Migration, direction: Direction): Plan {
+  const { id, [direction]: given } = migration;
+  const step = variantOf(given, db.dialect);
+  if (step === undefined) {
+    throw migrationError(id, `has no ${direction} step${given ? ` for ${db.dialect}` : ""}`);
+  }
+  if (typeof step === "function") {
+    if (db instanceof InteractiveDatabase) return { kind: "function", run: step };
+    const problem = `Migration ${id} is a function, and this driver has no interactive transactions`;
+    throw new DbError("unsupported", `${problem}: write it as SQL, which is sent as one batch`);
+  }
+  let plan: Plan;
+  try {
+    plan = planScript(step, migration.transaction !== false, db);
+  } catch (cause) {
+    throw stepFailure(id, direction, cause);
+  }
+  // One dialect may have nothing to do, but an empty file has more likely not been written yet.
+  if (typeof given === "string" && plan.kind !== "function" && !plan.statements.length) {
+    throw migrationError(id, `has no statement in its ${direction} step: write one, or "select 1"`);
+  }
+  return plan;
+}

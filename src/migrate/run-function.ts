@@ -1,0 +1,51 @@
+import { batch } from "../run/batch.ts";
+import type { Database } from "../run/database.ts";
+import type { Connection, Eventually } from "../run/driver.ts";
+import type { Lease } from "../run/lease.ts";
+import type { Scope } from "../run/scope.ts";
+import type { Tx } from "../run/session.ts";
+import { withTx } from "../run/with-tx.ts";
+import type { Result } from "../shape/result.ts";
+import { compile, type Statement } from "../sql/compile.ts";
+import type { Fragment, Sql } from "../sql/fragment.ts";
+import { MIGRATION_ENGINES } from "./engines.ts";
+import { checkNoCascade, droppedBy } from "./foreign-keys.ts";
+
+/** The lease's connection, but it fails a `drop table` that would cascade. */
+function guardDrops({ connection, core }: Lease): Connection {
+  const run = (statement: Statement, signal?: AbortSignal): Eventually<Result> => {
+    const table = droppedBy(statement);
+    if (table === undefined) return connection.run(statement, signal);
+    const checked = connection.run(compile(checkNoCascade(table) as Sql, core), signal);
+    return Promise.resolve(checked).then(() => connection.run(statement, signal));
+  };
+  const { cursor, control, inTransaction } = connection;
+  return {
+    run,
+    release: (broken) => connection.release(broken),
+    ...(cursor && { cursor: cursor.bind(connection) }),
+    ...(control && { control: control.bind(connection) }),
+    ...(inTransaction && { inTransaction: inTransaction.bind(connection) }),
+  };
+}
+
+/**
+ * Runs the ledger's statements and then a function, in one transaction. Foreign keys stay on,
+ * since nothing tells beforehand whether the function drops a table or counts on a cascade.
+ */
+export async function runFunction(
+  db: Database,
+  opening: readonly Fragment[],
+  fn: (tx: Tx) => unknown,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const run = async (tx: Tx): Promise<void> => {
+    await batch(tx, opening);
+    const { lease } = (tx as Scope).trunk;
+    if (MIGRATION_ENGINES[db.dialect].dropDeletesRows) {
+      Object.assign(lease, { connection: guardDrops(lease) });
+    }
+    await fn(tx);
+  };
+  await withTx(db, run, { signal });
+}
