@@ -1,4 +1,5 @@
 import { DbError, isDbError, misuse } from "../error/db-error.ts";
+import { isStalePlan } from "../error/postgres-errors.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 import type { Dialect } from "../sql/dialect.ts";
@@ -124,7 +125,11 @@ export class InteractiveDatabase extends Database {
       ENGINES[this.dialect].batchesSchema ||
       statements.every(({ traits }) => traits.effect !== "other");
     if (this.core.driver.batch && fitsOneRequest) return super.sendAll(statements, options);
-    return this.#sendInTransaction(statements, options);
+    const send = (): Promise<Result[]> => this.#sendInTransaction(statements, options);
+    // The batch was rolled back, and the driver prepares its statements anew.
+    return send().catch((error) =>
+      isDbError(error) && isStalePlan(Object(error.driverError)) ? send() : Promise.reject(error),
+    );
   }
 
   async #sendInTransaction(
