@@ -55,7 +55,8 @@ export function outline(shape: Typed, types: ColumnType[]): string {
   return `${text})`;
 }
 
-const loosely = (name: string): string => name.replaceAll("_", "").toLowerCase();
+/** A name without what a field and its column may differ in: case and underscores. */
+export const loosely = (name: string): string => name.replaceAll("_", "").toLowerCase();
 
 function find(columns: readonly string[], name: string, isExact: boolean): number {
   let found = columns.filter((column) => column === name);
