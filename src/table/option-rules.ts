@@ -1,0 +1,31 @@
+import { DbError } from "../error/db-error.ts";
+import type { OptionRules } from "../run/options.ts";
+import { describe } from "../shape/describe.ts";
+import { Sql } from "../sql/fragment.ts";
+
+type Rule = OptionRules[string];
+
+/** Whether this is an object such as a literal or `JSON.parse` makes, and of no class. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || !value) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
+}
+
+/** The rule for a name. */
+export const TEXT: Rule = [(value) => typeof value === "string" && value !== "", "text"];
+/** The rule for a list, whose items are checked where they are used. */
+export const LIST: Rule = [Array.isArray, "a list"];
+/** The rule for an object, whose fields are checked where they are used. */
+export const RECORD: Rule = [isRecord, "a plain object"];
+/** The rule for SQL. */
+export const FRAGMENT: Rule = [(value: unknown) => value instanceof Sql, "a fragment"];
+/** The rule for an option that is checked where it is used. */
+export const CHECKED_LATER: Rule = [() => true, ""];
+
+/** A number of rows or of a page. These come from requests, so a bad one is `invalid_input`. */
+export function wholeNumber(value: unknown, name: string, least = 0): number {
+  if (Number.isSafeInteger(value) && (value as number) >= least) return value as number;
+  const found = Number.isSafeInteger(value) ? "" : `, not ${describe(value)}`;
+  throw new DbError("invalid_input", `${name} must be a whole number, ${least} or more${found}`);
+}
