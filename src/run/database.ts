@@ -16,7 +16,7 @@ export class Database extends Session implements Db {
   declare readonly [HANDLE]: "db";
 
   current(): Session {
-    if (this.core.state.closing) throw misuse("The database is closed");
+    if (this.core.state.closing) throw misuse("The database is closed. Is an await missing?");
     return this;
   }
 

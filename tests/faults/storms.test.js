@@ -1,0 +1,30 @@
+import process from "node:process";
+import { stopPostgres } from "../support/postgres.js";
+import { noPermissions } from "../support/runtime.js";
+import { targets } from "../support/targets.js";
+import { teardown, test } from "../support/test.js";
+import { postgresStorm } from "./postgres-storm.js";
+import { sqliteStorm } from "./sqlite-storm.js";
+
+// `npm run faults` sets ROWKIT_TRANSFERS, for the long form.
+const asked = Number(!noPermissions && process.env.ROWKIT_TRANSFERS);
+const count = asked || 300;
+const timeout = Math.max(60_000, count * 30);
+const show = (name, counts) => asked && console.log(`${name}: ${JSON.stringify(counts)}`);
+
+for (const target of targets.filter(({ at }) => at)) {
+  test(
+    `${target.name}: the books balance while backends die and links are cut`,
+    { skip: target.skip, timeout },
+    async () => show(target.name, await postgresStorm(target, count)),
+  );
+  if (target.stop) teardown(target.name, () => target.stop());
+}
+
+test(
+  "the books balance on a SQLite file whose processes are killed",
+  { skip: noPermissions, timeout },
+  async () => show("SQLite", await sqliteStorm(count)),
+);
+
+teardown("Postgres", stopPostgres);
