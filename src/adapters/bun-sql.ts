@@ -87,7 +87,8 @@ function bunSqlDriver(client: Sql): Driver {
     const query = sql.unsafe(plans.text(text), values).raw().execute();
     // A connection that is known to be dead repeats its last error at once.
     const isRefused = sql !== client && Bun.peek.status(query) === "rejected";
-    const cancel = (): unknown => query.cancel();
+    // `cancel` returns the query, and a promise that a listener returns must never reject.
+    const cancel = (): void => void query.cancel();
     signal?.addEventListener("abort", cancel);
     try {
       return toResult(await query, isPrepared);

@@ -15,10 +15,17 @@ const REFUSALS: readonly (readonly [RegExp, DbErrorKind, string])[] = [
 
 /** What to throw for a failure of a client that talks to a server. */
 export function remoteFailure(thrown: unknown): unknown {
-  const { name, code, cause }: DriverFault = Object(thrown);
+  const { name, code, message, cause }: DriverFault = Object(thrown);
   if (!/^Libsql/.test(String(name))) return linkFailure(thrown);
   const refusal = REFUSALS.find(([pattern]) => pattern.test(String(code)));
   if (refusal) return new DbError(refusal[1], refusal[2], { driverError: thrown });
+  // The server words a statement that it won't run, such as `vacuum`, as one that it can't parse.
+  if (/unsupported statement|not allowed statement/.test(String(message))) {
+    const advice = "it has no temporary tables, no vacuum and few pragmas";
+    return new DbError("unsupported", `The server refuses this statement: ${advice}`, {
+      driverError: thrown,
+    });
+  }
   const { status, name: causeName } = Object(cause);
   if (status) return statusFailure(status, thrown);
   // An error that the server did not word is the link's, or a proxy's.

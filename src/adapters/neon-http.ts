@@ -1,4 +1,4 @@
-import { DbError } from "../error/db-error.ts";
+import { DbError, type DbErrorKind } from "../error/db-error.ts";
 import type { DriverFault } from "../error/diagnosis.ts";
 import { batchDb } from "../run/database.ts";
 import type { Driver } from "../run/driver.ts";
@@ -22,18 +22,31 @@ interface Client {
   transaction(queries: unknown[], options: object): Promise<FieldsResult[]>;
 }
 
-function failure(error: DriverFault): never {
+/** The endpoint's reasons for not running a request at all. */
+const REFUSED = /password|auth|jwt|endpoint|header|role|allowed|quota/i;
+
+function explained(error: DriverFault): unknown {
+  const { name, code, sourceError } = error;
+  const message = String(error.message);
+  const refusal = (kind: DbErrorKind, text: string) =>
+    new DbError(kind, text, { driverError: error });
   // The client keeps the status only in its message.
-  const status = Number(/^Server error \(HTTP status (\d+)/.exec(String(error.message))?.[1]);
+  const status = Number(/^Server error \(HTTP status (\d+)/.exec(message)?.[1]);
   if (status === 507) {
-    const message = "The result is larger than Neon sends over HTTP: read it in pages";
-    throw new DbError("limit", message, { driverError: error });
+    const problem = "The statement ran, but its result is larger than Neon sends over HTTP";
+    return refusal("limit", `${problem}: read it in pages`);
   }
-  if (status) throw statusFailure(status, error);
-  throw error.name === "NeonDbError" && error.code
-    ? error
-    : linkFailure(error.sourceError ?? error);
+  if (status) return statusFailure(status, error);
+  if (name !== "NeonDbError" || sourceError) return linkFailure(sourceError ?? error);
+  if (code) return error;
+  // The endpoint's own failures have an empty SQLSTATE, and the client's have none.
+  if (code === "" && REFUSED.test(message))
+    return refusal("connection", `Neon refused: ${message}`);
+  if (code === "" || message.startsWith("Neon internal")) return linkFailure(error);
+  return refusal("misuse", "neon() refused its connection string or token: see driverError");
 }
+
+const failure = (error: DriverFault): Promise<never> => Promise.reject(explained(error));
 
 function neonDriver(client: Client): Driver {
   const cancelling = (signal?: AbortSignal): object => (signal ? { fetchOptions: { signal } } : {});

@@ -1,6 +1,7 @@
 import { DbError } from "../error/db-error.ts";
 import type { Diagnose } from "../error/diagnosis.ts";
 import { diagnoseSqlite } from "../error/sqlite-errors.ts";
+import type { Param } from "../shape/column.ts";
 import type { Dialect } from "./dialect.ts";
 import { sqlite } from "./sqlite.ts";
 
@@ -16,15 +17,21 @@ function natural(value: unknown): unknown {
 }
 
 const diagnose: Diagnose = (fault) => {
-  const message = String(fault.message);
-  if (/constraint|SQLITE_/.test(message)) return diagnoseSqlite(fault);
-  const kind = /overloaded/.test(message)
-    ? "busy"
-    : /Exceeded max|Too many API/.test(message)
-      ? "limit"
-      : /reset|transient|internal error/i.test(message) && "lost";
+  // D1 quotes a reply that it can't parse, and so its rows.
+  const message = String(fault.message).replace(/, got: .*/s, "");
+  const kind =
+    !/constraint|SQLITE_/.test(message) &&
+    (/overloaded/.test(message)
+      ? "busy"
+      : /reset|transient|internal error|disconnected|parse body/i.test(message)
+        ? "lost"
+        : /xceeded|Too many/.test(message) && "limit");
   return kind ? { kind, message } : diagnoseSqlite(fault);
 };
+
+/** From text, workerd's SQLite reads a float of such a size one step off. */
+const isMisread = (param: unknown): boolean =>
+  typeof param === "number" && /e.(\d{3}|[89]\d)/.test(String(param));
 
 /** SQLite under workerd, where every number is a double on its way in and out. */
 export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
@@ -33,6 +40,15 @@ export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
   diagnose,
   // The text depends on the values here, so it can't be shared with plain SQLite.
   templates: new WeakMap(),
+  list(list, isNegated, bind) {
+    const { columns } = list;
+    if (!columns.some((column) => column.some(isMisread)))
+      return sqlite.list(list, isNegated, bind);
+    const rows = columns[0]?.map(
+      (_, i) => `(${columns.map((column) => bind(column[i] as Param))})`,
+    );
+    return [isNegated ? "not in" : "in", `values ${rows}`];
+  },
   bindValue(param, bind) {
     const isBig = typeof param === "bigint";
     if (!isBig && !Number.isSafeInteger(param)) return bind(param);
