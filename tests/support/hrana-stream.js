@@ -44,6 +44,10 @@ export function openStream(path) {
   let expired;
 
   function step({ sql, args = [] }) {
+    if (/^vacuum/i.test(sql)) {
+      const message = `SQL string could not be parsed: unsupported statement: ${sql}`;
+      throw { code: "SQL_PARSE_ERROR", message };
+    }
     const statement = database.prepare(sql.replace(/^BEGIN TRANSACTION READONLY$/, "BEGIN"));
     statement.setReadBigInts(true);
     statement.setReturnArrays(true);

@@ -4,6 +4,14 @@ import { listen, loseReply, readJson, reply } from "./loopback.js";
 
 const asText = { getTypeParser: () => (text) => text };
 
+const FIELDS = ["message", "severity", "detail", "table", "column", "constraint", "routine"];
+
+/** A failure that is not Postgres's own has an empty `code`. */
+const describe = (error) => ({
+  ...Object.fromEntries(FIELDS.map((name) => [name, error[name] ?? null])),
+  code: error.severity ? error.code : "",
+});
+
 async function query(client, { query: text, params: values }) {
   const config = { text, values, rowMode: "array", queryMode: "extended", types: asText };
   const { command, rowCount, fields, rows } = await client.query(config);
@@ -56,7 +64,7 @@ export async function startNeonEndpoint(url) {
       : query(client, body)
     ).then(
       (result) => [200, result],
-      (error) => [400, { ...error, message: error.message }],
+      (error) => [400, describe(error)],
     );
     request.socket.off("close", cancel);
     response.off("close", cancel);

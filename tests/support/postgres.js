@@ -30,17 +30,22 @@ export async function freshPostgres() {
 }
 
 let scratch;
+let sweeper;
 
 /** The URL of this process's scratch database, emptied: quicker than a new one, and the same each time. */
 export async function emptyPostgres() {
   scratch ??= await freshPostgres();
-  await asAdmin("drop schema public cascade; create schema public", scratch);
+  const { default: postgres } = await import("postgres");
+  // A new connection costs more than most tests do, so one stays open between them.
+  sweeper ??= postgres(scratch, { max: 1, onnotice: false, idle_timeout: 1, fetch_types: false });
+  await sweeper.unsafe("drop schema public cascade; create schema public");
   return scratch;
 }
 
 /** Stops the server, if this process started one. */
 export async function stopPostgres() {
   const started = server;
-  server = scratch = undefined;
+  await sweeper?.end();
+  server = scratch = sweeper = undefined;
   await (await started)?.stop();
 }

@@ -1,4 +1,7 @@
+import { libsqlHttp, libsqlWebSocket } from "./targets/libsql-server.js";
+import { neonHttp, neonPool } from "./targets/neon.js";
 import { postgres4 } from "./targets/postgres.js";
+import { bunSql, pgBouncer, pglite, pgPool, postgres3 } from "./targets/postgres-clients.js";
 import { bunSqlite, libsqlFile, nodeSqlite, sqliteFile } from "./targets/sqlite.js";
 
 // A target is an adapter on an engine:
@@ -13,7 +16,22 @@ import { bunSqlite, libsqlFile, nodeSqlite, sqliteFile } from "./targets/sqlite.
 //   stop()                    frees what it started
 
 /** Every adapter that runs in this process. */
-export const targets = [bunSqlite, nodeSqlite, sqliteFile, libsqlFile, postgres4];
+export const targets = [
+  bunSqlite,
+  nodeSqlite,
+  sqliteFile,
+  libsqlFile,
+  libsqlHttp,
+  libsqlWebSocket,
+  postgres4,
+  postgres3,
+  pgBouncer,
+  pgPool,
+  neonPool,
+  neonHttp,
+  bunSql,
+  pglite,
+];
 
 /** One target for each engine, for the layers that don't depend on the driver. */
 export const engines = [

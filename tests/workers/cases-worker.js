@@ -1,0 +1,50 @@
+import { DurableObject } from "cloudflare:workers";
+import { fromD1, fromDurableObject } from "rowkit";
+import { runCase } from "../contract/case.js";
+import { casesFor } from "./cases.js";
+import { d1, durableObject } from "./targets.js";
+
+// Runs one case for each request, and answers with its failure, or with nothing.
+
+async function attempt(target, name) {
+  try {
+    await runCase(
+      casesFor(target).find((each) => each.name === name),
+      target,
+    );
+    return "";
+  } catch (error) {
+    return `${error?.kind ?? ""} ${error?.message}\n${error?.stack}`;
+  }
+}
+
+async function empty(binding) {
+  const { results } = await binding
+    .prepare(
+      `select type, name from sqlite_schema where type in ('table', 'view')
+       and name not glob '_cf_*' and name not glob 'sqlite_*' order by rowid desc`,
+    )
+    .all();
+  const drops = results.map(({ type, name }) => `drop ${type} "${name.replaceAll('"', '""')}"`);
+  await binding.batch(
+    ["pragma defer_foreign_keys = on", ...drops].map((text) => binding.prepare(text)),
+  );
+}
+
+export class Store extends DurableObject {
+  attempt(name) {
+    const client = this.ctx.storage;
+    const open = (options) => fromDurableObject(client, options);
+    const callOut = () => this.env.DB.prepare("select 1").all();
+    return attempt({ ...durableObject, client, open, callOut }, name);
+  }
+}
+
+export default {
+  async fetch(request, { DB, STORE }) {
+    const { target, name } = await request.json();
+    if (target !== d1.name) return new Response(await STORE.get(STORE.newUniqueId()).attempt(name));
+    const open = (options) => empty(DB).then(() => fromD1(DB, options));
+    return new Response(await attempt({ ...d1, client: DB, open }, name));
+  },
+};
