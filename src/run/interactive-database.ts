@@ -21,6 +21,8 @@ import { retryBusy } from "./wait.ts";
 export class InteractiveDatabase extends Database {
   /** Further connections that only read, and never queue: those of a SQLite file. */
   readonly readers: Driver | undefined;
+  /** Whether an iterator may keep a connection. If not, it takes all its rows at once. */
+  readonly streams: boolean = true;
 
   constructor(core: Core, readers?: Driver) {
     super(core);

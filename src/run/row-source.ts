@@ -187,9 +187,8 @@ async function iterateAlone(
 /** Opens the best source that the session has for a statement. */
 export function openSource(session: Session, request: Request): Promise<RowSource> {
   if (session instanceof Scope) return within(session, request);
-  if (!(session instanceof InteractiveDatabase) || request.statement.traits.effect !== "read") {
-    return buffered(session, request);
-  }
+  const streams = session instanceof InteractiveDatabase && session.streams;
+  if (!streams || request.statement.traits.effect !== "read") return buffered(session, request);
   if (ENGINES[session.dialect].declaresCursors) return declareAlone(session, request);
   return iterateAlone(session, request, session.readers !== undefined);
 }
