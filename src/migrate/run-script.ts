@@ -102,7 +102,12 @@ export async function runScript(
   const defer = (to: Fragment): ScriptStatement[] =>
     own(db, [sql`pragma defer_foreign_keys = ${to}`]);
   return make(db, {
-    send,
     statements: [...claim, ...defer(sql`on`), ...guarded, ...checks, ...defer(sql`off`)],
+    // A Durable Object stays in a transaction of its own, where a rollback leaves the deferral on.
+    send: (all) =>
+      send(all).catch(async (error) => {
+        await db.sendAll(defer(sql`off`), {});
+        throw error;
+      }),
   });
 }

@@ -2,6 +2,7 @@ import { cases as errors } from "./errors.js";
 import { cases as hooks } from "./hooks.js";
 import { cases as iterators } from "./iterators.js";
 import { cases as lists } from "./lists.js";
+import { cases as migrations } from "./migrations.js";
 import { cases as properties } from "./properties.js";
 import { cases as scripts } from "./scripts.js";
 import { cases as shapes } from "./shapes.js";
@@ -21,6 +22,7 @@ export const cases = [
   ...iterators,
   ...errors,
   ...hooks,
+  ...migrations,
   ...properties,
   ...transactionModel,
 ];
