@@ -24,6 +24,7 @@ export { type ExecResult, exec } from "./src/run/exec.ts";
 export { execScript } from "./src/run/exec-script.ts";
 export { fromDriver } from "./src/run/from-driver.ts";
 export type { Hook, HookEnd, HookStart } from "./src/run/hooks.ts";
+export { type LogEntry, type LogOptions, logQueries } from "./src/run/log-queries.ts";
 export type { DbOptions, RunOptions } from "./src/run/options.ts";
 export { scanAll, scanFirst, scanMaybe, scanRow } from "./src/run/scan.ts";
 export { type RowIterator, scanIter } from "./src/run/scan-iter.ts";

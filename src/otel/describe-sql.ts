@@ -1,0 +1,78 @@
+import { BoundedCache } from "../shape/bounded-cache.ts";
+import type { DialectName } from "../shape/column.ts";
+import { dialectNamed } from "../sql/render.ts";
+import { statementEnds } from "../sql/statement-ends.ts";
+import { type Lexicon, tokenize } from "../sql/tokenizer.ts";
+import { readTraits } from "../sql/traits.ts";
+
+/** What a span may say of a statement. */
+export interface Described {
+  /** Its text, where a statement with no parameters has `?` for each string and number. */
+  readonly text: string;
+  /** Its verb, in capitals. */
+  readonly verb: string;
+  /** The table that it writes, or the only one that it reads. */
+  readonly table: string | undefined;
+  readonly isRead: boolean;
+}
+
+const CLAUSE = /^(where|group|order|having|limit|window|for|offset|fetch)$/;
+
+/** The table of a select that reads just one, and no subquery. */
+function tableRead(text: string, lexicon: Lexicon): string | undefined {
+  let table: string | undefined;
+  let previous = "";
+  let depth = 0;
+  let sources = 0;
+  let inFrom = false;
+  tokenize(text, lexicon, (kind, token) => {
+    const word = token.toLowerCase();
+    if (kind === "comment") return;
+    if (word === ")") depth--;
+    else if (!depth && word === "from" && previous !== "distinct") inFrom = ++sources > 0;
+    else if (!depth && CLAUSE.test(word)) inFrom = false;
+    else if (!depth && inFrom && /^([,(]|join)$/.test(word)) sources++;
+    else if (!depth && inFrom && /^(from|only|\.)$/.test(previous))
+      table = kind === "word" ? token : kind === "name" ? token.slice(1, -1) : undefined;
+    if (word === "(") depth++;
+    previous = word;
+  });
+  return sources === 1 && !/^\s*with\b/i.test(text) ? table : undefined;
+}
+
+function describeAll(script: string, lexicon: Lexicon): Described[] {
+  const statements: Described[] = [];
+  const ends = statementEnds();
+  let masked = "";
+  let first = -1;
+  let last = 0;
+  let hasParams = false;
+  const finish = (): void => {
+    if (first < 0) return;
+    const text = hasParams ? script.slice(first, last) : masked;
+    const { verb, effect, table } = readTraits(text, lexicon);
+    const isRead = effect === "read";
+    const about = isRead ? tableRead(text, lexicon) : table;
+    statements.push({ text, verb: verb.toUpperCase(), table: about, isRead });
+    [masked, first, hasParams] = ["", -1, false];
+  };
+  tokenize(script, lexicon, (kind, token, start) => {
+    if (kind === "comment") return;
+    if (ends(kind, token)) return finish();
+    if (first < 0) first = start;
+    else if (start > last) masked += " ";
+    masked += kind === "string" || (kind === "word" && /^\d/.test(token)) ? "?" : token;
+    hasParams ||= kind === "param";
+    last = start + token.length;
+  });
+  finish();
+  return statements;
+}
+
+const known = /* @__PURE__ */ new BoundedCache<Described[]>(1000);
+
+/** Each statement of a text. One with parameters keeps its values in those, and so stays as it is. */
+export function describeSql(text: string, dialect: DialectName): Described[] {
+  const key = `${dialect} ${text}`;
+  return known.get(key) ?? known.keep(key, describeAll(text, dialectNamed(dialect).lexicon));
+}

@@ -1,0 +1,62 @@
+import { DbError } from "../error/db-error.ts";
+import type { Connection, Driver, Step } from "../run/driver.ts";
+import { Gate } from "../run/gate.ts";
+import { connectionPatience, type Lease } from "../run/lease.ts";
+import { takeStep } from "../run/steps.ts";
+
+/**
+ * A driver whose whole database is the open transaction on `lease`. Each of its transactions is a
+ * savepoint there, and so is each lone statement, whose failure then dooms nothing.
+ */
+export function savepointDriver(lease: Lease): Driver {
+  const { connection, core } = lease;
+  const gate = new Gate(1);
+
+  async function reserve(): Promise<Required<Pick<Connection, "run" | "control" | "release">>> {
+    await gate.enter(() => connectionPatience(core, undefined));
+    let isOpen = false;
+    let latest: Promise<unknown> = Promise.resolve();
+    // Once the transaction is gone, a statement would be committed for good.
+    const call = <T>(fn: () => T | Promise<T>): Promise<T> => {
+      const answer = latest.then(() => {
+        if (connection.inTransaction?.() !== false) return fn();
+        throw new DbError("connection", "The engine has ended withRollback's transaction");
+      });
+      latest = answer.catch(() => {});
+      return answer;
+    };
+    const control = ({ action, depth, readOnly }: Omit<Step, "statements">): Promise<void> =>
+      call(async () => {
+        await takeStep(lease, action, { depth: depth + 1, readOnly, isolation: undefined });
+        if (!depth) isOpen = action === "begin";
+      });
+    const undo = (): unknown =>
+      isOpen && control({ action: "rollback", depth: 0, readOnly: false });
+    const leave = (): void => gate.leave();
+    return {
+      run: (statement, signal) => call(() => connection.run(statement, signal)),
+      control,
+      release: () => void latest.then(undo).then(leave, leave),
+    };
+  }
+
+  return {
+    dialect: core.driver.dialect,
+    limits: { ...core.driver.limits, connections: 1 },
+    reserve,
+    async run(statement, signal) {
+      const own = await reserve();
+      const step = { depth: 0, readOnly: false, statements: [] };
+      try {
+        await own.control({ ...step, action: "begin" });
+        const result = await own.run(statement, signal);
+        await own.control({ ...step, action: "commit" });
+        return result;
+      } finally {
+        own.release(false);
+      }
+    },
+    // It resolves once the last savepoint has been undone.
+    close: async () => (await reserve()).release(false),
+  };
+}

@@ -1,0 +1,61 @@
+import type { AsyncLocalStorage } from "node:async_hooks";
+import { DbError, misuse, traceToCaller } from "../error/db-error.ts";
+import { ClientState } from "../run/client-state.ts";
+import { contextStorage } from "../run/context.ts";
+import { Database } from "../run/database.ts";
+import { rollBackScope } from "../run/end-scope.ts";
+import { InteractiveDatabase } from "../run/interactive-database.ts";
+import { type Db, type Session, sessionOf } from "../run/session.ts";
+import { savepointDriver } from "./savepoint-driver.ts";
+
+/** It has one connection, which a loop over an iterator may want for its own queries. */
+class StandIn extends InteractiveDatabase {
+  override readonly streams = false;
+}
+
+type StandIns = ReadonlyMap<Session, Session>;
+
+/** Apart from the transactions' own context, so that not even `outside` leaves it. */
+let standIns: AsyncLocalStorage<StandIns> | undefined;
+const redirected = new WeakSet<Session>();
+
+/** Runs `fn` such that all it does with `db` goes to `standIn`, where the runtime can tell. */
+function redirecting<T>(db: Session, standIn: Session, fn: () => T): T {
+  const storage = contextStorage();
+  if (!storage) return fn();
+  standIns ??= new (storage.constructor as typeof AsyncLocalStorage<StandIns>)();
+  if (!redirected.has(db) && redirected.add(db)) {
+    const current = db.current.bind(db);
+    db.current = () => standIns?.getStore()?.get(db)?.current() ?? current();
+  }
+  return standIns.run(new Map(standIns.getStore()).set(db, standIn), fn);
+}
+
+/**
+ * Runs `fn` in a transaction that is always rolled back, and resolves to its result. `fn` is given
+ * a database that acts as a real one: `withTx` and `afterCommit` work, and a statement that fails
+ * dooms nothing. Inside `fn`, `db` itself means that same database. Rejects with `unsupported` on
+ * a driver with no interactive transactions.
+ */
+export async function withRollback<T>(db: Db, fn: (db: Db) => T | PromiseLike<T>): Promise<T> {
+  const session = sessionOf(db);
+  if (!(session instanceof Database) || typeof fn !== "function") {
+    throw misuse("withRollback takes a database, outside any withTx, and a function");
+  }
+  if (!(session instanceof InteractiveDatabase)) {
+    const problem = "This driver has no interactive transactions to roll back";
+    throw new DbError("unsupported", `${problem}: give each test a testDb of its own`);
+  }
+  const scope = await session.begin({});
+  const { core } = session;
+  const driver = savepointDriver(scope.trunk.lease);
+  const standIn = new StandIn({ ...core, driver, state: new ClientState(1) });
+  const [outcome] = await Promise.allSettled([
+    redirecting(db as Database, standIn, async () => fn(standIn)),
+  ]);
+  const [closing] = await Promise.allSettled([standIn.close()]);
+  const thrown = [outcome, closing].find((each) => each.status === "rejected");
+  const error = await rollBackScope(scope, thrown?.reason);
+  if (outcome.status === "fulfilled" && !error) return outcome.value;
+  throw traceToCaller(error);
+}
