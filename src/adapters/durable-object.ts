@@ -45,10 +45,29 @@ function run(storage: DurableStorage, { text, args, traits, once }: Statement): 
   return { ...result, rowsAffected, lastInsertId: hasId ? BigInt(id) : undefined };
 }
 
+const defersKeys = ({ sql }: DurableStorage): boolean =>
+  [...sql.exec("pragma defer_foreign_keys").raw()][0]?.[0] === 1;
+
+/** workerd answers a COMMIT that breaks a foreign key by resetting the object. */
+function checkDeferredKeys(storage: DurableStorage): void {
+  if (!defersKeys(storage)) return;
+  const [broken] = storage.sql.exec("select 1 from pragma_foreign_key_check limit 1").raw();
+  if (broken) throw new DbError("foreign_key", "FOREIGN KEY constraint failed");
+}
+
+/** The object's own transaction goes on, so SQLite does not end the deferral by itself. */
+function endDeferral(storage: DurableStorage): void {
+  if (defersKeys(storage)) storage.sql.exec("pragma defer_foreign_keys = off");
+}
+
 /** `begin` and `savepoint` are refused as SQL, but `storage.transaction` nests. */
 function reserve(storage: DurableStorage): Connection {
   const levels: Held<unknown>[] = [];
   async function endFrom(depth: number, commits: boolean): Promise<void> {
+    if (!depth && levels.length) {
+      if (commits) checkDeferredKeys(storage);
+      endDeferral(storage);
+    }
     for (const level of levels.splice(depth).reverse()) await level.end(commits);
   }
   return {
@@ -79,7 +98,15 @@ function durableDriver(storage: DurableStorage): Driver {
           throw Object.assign(error as Error, { index });
         }
       };
-      return storage.transactionSync(() => statements.map(runAt));
+      try {
+        return storage.transactionSync(() => {
+          const results = statements.map(runAt);
+          checkDeferredKeys(storage);
+          return results;
+        });
+      } finally {
+        endDeferral(storage);
+      }
     },
     reserve: () => reserve(storage),
     close() {},

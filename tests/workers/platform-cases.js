@@ -124,6 +124,25 @@ both.check(
   },
 );
 
+both.check(
+  "foreign keys that a pragma defers are checked at the end, and no longer",
+  async ({ db, target }) => {
+    await execScript(db, `${NOTES}; create table tags (note references notes)`);
+    const defer = sql`pragma defer_foreign_keys = on`;
+    const tag = (id) => sql`insert into tags values (${id})`;
+    const inTurn = (queries) =>
+      withTx(db, (tx) => Promise.all(queries.map((query) => exec(tx, query))));
+    const ways = [(queries) => batch(db, queries), ...(target.lacks.transactions ? [] : [inTurn])];
+    for (const [id, atomically] of ways.entries()) {
+      await failure(atomically([defer, add(8), tag(9)]), "foreign_key");
+      await failure(exec(db, tag(9)), "foreign_key");
+      await atomically([defer, tag(id), add(id)]);
+      await failure(exec(db, tag(9)), "foreign_key");
+    }
+    assert.deepEqual(await ids(db), [...ways.keys()]);
+  },
+);
+
 d1.check("withTx, begin and Hono's transaction() name batch", async ({ db }) => {
   await failure(
     withTx(db, () => assert.fail("the callback ran")),
