@@ -1,9 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import process from "node:process";
+import { listen } from "./loopback.js";
 import { freePort } from "./postgres-server.js";
 import { noPermissions } from "./runtime.js";
 
@@ -15,6 +17,23 @@ const binary =
 
 /** Why PgBouncer can't be run, or false if it can. */
 export const noPgBouncer = noPermissions || (binary ? false : "pgbouncer is not installed");
+
+const CANCEL_REQUEST = 80877102;
+
+/** Passes connections on to a port, but for cancel requests: they can crash PgBouncer 1.18 to 1.20.0. */
+function withoutCancels(port) {
+  return createServer((client) => {
+    client.setNoDelay(true).on("error", () => {});
+    client.once("data", (first) => {
+      if (first.readInt32BE(4) === CANCEL_REQUEST) return client.end();
+      const pooler = connect(port, "127.0.0.1").setNoDelay(true);
+      pooler.on("error", () => {}).on("close", () => client.end());
+      client.on("close", () => pooler.destroy());
+      pooler.write(first);
+      client.pipe(pooler).pipe(client);
+    });
+  });
+}
 
 /**
  * Starts PgBouncer in transaction mode before the server of `url`. It deals its connections out
@@ -55,10 +74,12 @@ export async function startPgBouncer(url) {
     });
     exited.then(() => reject(new Error(`PgBouncer did not start:\n${log}`)), reject);
   });
+  const front = await listen(withoutCancels(port));
   return {
     /** The URL of the same database, through the pooler. */
-    through: (direct) => Object.assign(new URL(direct), { port }).href,
+    through: (direct) => Object.assign(new URL(direct), { host: front.address }).href,
     async stop() {
+      front.stop();
       child.kill("SIGKILL");
       await exited;
       rmSync(folder, { recursive: true, force: true });

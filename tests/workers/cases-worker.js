@@ -6,7 +6,8 @@ import { d1, durableObject } from "./targets.js";
 
 // Runs one case for each request, and answers with its failure, or with nothing.
 
-async function attempt(target, name) {
+async function attempt(given, { name, lacks }) {
+  const target = { ...given, lacks: { ...given.lacks, ...lacks } };
   try {
     await runCase(
       casesFor(target).find((each) => each.name === name),
@@ -32,19 +33,20 @@ async function empty(binding) {
 }
 
 export class Store extends DurableObject {
-  attempt(name) {
+  attempt(wanted) {
     const client = this.ctx.storage;
     const open = (options) => fromDurableObject(client, options);
     const callOut = () => this.env.DB.prepare("select 1").all();
-    return attempt({ ...durableObject, client, open, callOut }, name);
+    return attempt({ ...durableObject, client, open, callOut }, wanted);
   }
 }
 
 export default {
   async fetch(request, { DB, STORE }) {
-    const { target, name } = await request.json();
-    if (target !== d1.name) return new Response(await STORE.get(STORE.newUniqueId()).attempt(name));
+    const { target, ...wanted } = await request.json();
+    if (target !== d1.name)
+      return new Response(await STORE.get(STORE.newUniqueId()).attempt(wanted));
     const open = (options) => empty(DB).then(() => fromD1(DB, options));
-    return new Response(await attempt({ ...d1, client: DB, open }, name));
+    return new Response(await attempt({ ...d1, client: DB, open }, wanted));
   },
 };

@@ -80,6 +80,11 @@ both.check("the platform's limits on a value, a text and a pattern are limit", a
   await failure(scanRow(db, sql`select 'a' like ${"x".repeat(51)}`), "limit");
 });
 
+both.check("ambient is unsupported without nodejs_compat, and names it", async ({ target }) => {
+  const open = () => target.open({ ambient: true });
+  await (target.lacks.context ? failure(open, "unsupported", /nodejs_compat/) : open());
+});
+
 both.check("a list finds floats of any size", async ({ db }) => {
   await execScript(db, NOTES);
   const floats = [0.1, 4.9327358730684956e-173, 1.2345678901234567e300];

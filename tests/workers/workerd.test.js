@@ -32,7 +32,7 @@ for (const nodeCompat of [true, false]) {
         noPermissions || skipReason(each, { ...target, lacks: { ...target.lacks, ...lacks } });
       test(`${target.name} ${flags}: ${each.name}`, { skip }, async () => {
         worker ??= start(nodeCompat);
-        const body = JSON.stringify({ target: target.name, name: each.name });
+        const body = JSON.stringify({ target: target.name, name: each.name, lacks });
         const response = await (await worker).fetch("/", { method: "POST", body });
         const failure = await response.text();
         assert.ok(response.ok && !failure, failure);

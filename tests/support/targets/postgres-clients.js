@@ -43,7 +43,7 @@ export const pgBouncer = {
   name: "postgres 4 through PgBouncer",
   dialect: "postgres",
   skip: noPgBouncer,
-  lacks: { cancel: "a cancel request can crash PgBouncer 1.18 to 1.20.0" },
+  lacks: { cancel: "cancel requests are kept from PgBouncer, which they can crash before 1.20.1" },
   rounds: 100,
   /** The URL of the emptied database, through the pooler. */
   async url() {
