@@ -4,7 +4,8 @@ import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { sqlite } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
-import { nativeDriver, type Prepared } from "./native-sqlite.ts";
+import { nativeDriver } from "./native-sqlite.ts";
+import { type Prepared, take } from "./native-statement.ts";
 
 /** The part of a `bun:sqlite` `Database` that rowkit uses. */
 export interface BunSqliteClient {
@@ -27,16 +28,16 @@ function prepare(client: BunSqliteClient, text: string): Prepared {
   statement.safeIntegers(true);
   return {
     columns: () => statement.columnNames,
+    useBigints: (isWanted) => statement.safeIntegers(isWanted),
     all: (args) => statement.values(args),
     run: (args) => statement.run(args),
     iterate(args) {
       const objects = statement.iterate(args);
-      let names: string[] | undefined;
       // Bun iterates only objects. Twin columns share a key there, but no shape can read a twin.
-      return () => {
-        const object = objects.next().value;
-        names ??= statement.columnNames;
-        return object && names.map((name) => object[name]);
+      return (count) => {
+        const taken = take(objects, count);
+        const names = statement.columnNames;
+        return taken.map((object) => names.map((name) => object[name]));
       };
     },
     free: () => statement.finalize(),

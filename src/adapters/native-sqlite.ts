@@ -5,18 +5,7 @@ import type { Param } from "../shape/column.ts";
 import type { Result } from "../shape/result.ts";
 import { fixedStatement, type Statement } from "../sql/compile.ts";
 import { sqlite } from "../sql/sqlite.ts";
-
-/** A prepared statement of a runtime's own SQLite. Integers come back as bigints. */
-export interface Prepared {
-  /** The result's column names, as of the latest run. */
-  columns(): string[];
-  all(args: readonly Param[]): unknown[][];
-  run(args: readonly Param[]): { changes: number | bigint; lastInsertRowid: number | bigint };
-  /** Starts a run; the function gives each row, and then nothing. */
-  iterate(args: readonly Param[]): () => unknown[] | undefined;
-  /** Ends any run, and frees it. */
-  free(): void;
-}
+import { numbersFirst, type Prepared } from "./native-statement.ts";
 
 /** What `bun:sqlite` and `node:sqlite` have in common, under one spelling. */
 export interface NativeSqlite {
@@ -34,6 +23,7 @@ export interface NativeSqlite {
 
 interface Cached {
   readonly prepared: Prepared;
+  readonly all: Prepared["all"];
   columns: readonly string[];
   readonly schemaVersion: unknown;
   /** Whether an insert's table has rowids. If not, SQLite keeps reporting an earlier insert's. */
@@ -63,7 +53,8 @@ class NativeConnection implements Connection {
   #prepare({ text, traits }: Statement, schemaVersion: unknown): Cached {
     const setsRowid = traits.onlyInserts && !!this.#query(HAS_ROWID, [traits.table ?? ""]);
     const prepared = this.#db.prepare(text);
-    return { prepared, columns: prepared.columns(), schemaVersion, setsRowid };
+    const all = traits.effect === "read" ? numbersFirst(prepared) : prepared.all;
+    return { prepared, all, columns: prepared.columns(), schemaVersion, setsRowid };
   }
 
   #execute(cached: Cached, { args, traits }: Statement): Result {
@@ -81,7 +72,7 @@ class NativeConnection implements Connection {
         lastInsertId: id as bigint,
       };
     }
-    const rows = prepared.all(args);
+    const rows = cached.all(args);
     if (traits.hasWildcard && !this.#db.schemaVersion) {
       const columns = prepared.columns();
       if (!isSame(columns, cached.columns)) cached.columns = columns;
@@ -116,16 +107,14 @@ class NativeConnection implements Connection {
     if (this.#isBroken) this.#mend();
     if (traits.hasWildcard) this.#db.schemaVersion?.();
     const prepared = this.#db.prepareCursor?.(text) ?? this.#db.prepare(text);
-    let next: (() => unknown[] | undefined) | undefined = prepared.iterate(args);
+    let next: ReturnType<Prepared["iterate"]> | undefined = prepared.iterate(args);
     let columns: string[] | undefined;
     const close = (): void => {
       if (next) prepared.free();
       next = undefined;
     };
     const read = (count: number): Result => {
-      const rows: unknown[][] = [];
-      for (let row = next?.(); row; row = rows.length < count ? next?.() : undefined)
-        rows.push(row);
+      const rows = next?.(count) ?? [];
       columns ??= prepared.columns();
       if (rows.length < count) close();
       return { columns, rows, rowsAffected: 0 };

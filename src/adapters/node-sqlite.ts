@@ -3,9 +3,10 @@ import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { sqlite } from "../sql/sqlite.ts";
+import { type Extensible, hidesErrors, prepareThroughFunction } from "./deno-rows.ts";
 import { expectClient } from "./expect-client.ts";
-import { nativeDriver, type Prepared } from "./native-sqlite.ts";
-import { withSureEnd } from "./sure-end.ts";
+import { nativeDriver } from "./native-sqlite.ts";
+import { type Prepared, take } from "./native-statement.ts";
 import { wholeAsBigint } from "./whole-numbers.ts";
 
 /** The part of a `node:sqlite` `DatabaseSync` that rowkit uses. */
@@ -31,11 +32,13 @@ function prepare(client: NodeSqliteClient, text: string): Prepared {
   let rows: Iterator<unknown[], undefined> | undefined;
   return {
     columns: () => statement.columns().map(({ name }) => name),
+    useBigints: (isWanted) => statement.setReadBigInts(isWanted),
     all: (args) => statement.all(...wholeAsBigint(args)),
     run: (args) => statement.run(...wholeAsBigint(args)),
     iterate(args) {
-      rows = statement.iterate(...wholeAsBigint(args));
-      return () => rows?.next().value ?? undefined;
+      const started = statement.iterate(...wholeAsBigint(args));
+      rows = started;
+      return (count) => take(started, count);
     },
     // A statement has no `finalize` here: it goes with its last reference.
     free: () => void rows?.return?.(),
@@ -46,10 +49,16 @@ function prepare(client: NodeSqliteClient, text: string): Prepared {
 export function nodeSqliteDriver(client: NodeSqliteClient): Driver {
   let version: Prepared | undefined;
   let known: unknown;
+  let isHiding: boolean | undefined;
   const plain = (text: string): Prepared => prepare(client, text);
   return nativeDriver({
     prepare: plain,
-    prepareCursor: (text) => withSureEnd(plain, text),
+    prepareCursor(text) {
+      isHiding ??= hidesErrors(plain);
+      return isHiding
+        ? prepareThroughFunction(client as never as Extensible, plain, text)
+        : plain(text);
+    },
     inTransaction: () => client.isTransaction,
     // Deno counts a statement's columns before it runs, and so before SQLite has noticed a change.
     schemaVersion() {
@@ -64,8 +73,9 @@ export function nodeSqliteDriver(client: NodeSqliteClient): Driver {
 }
 
 /**
- * Wraps a `DatabaseSync` of `node:sqlite`, and changes none of its settings. Throws `misuse` for
- * anything else, or for a bad option.
+ * Wraps a `DatabaseSync` of `node:sqlite`, and changes none of its settings. On Deno the first
+ * `scanIter` adds one SQL function to it, named `rowkit_row_…`. Throws `misuse` for anything else,
+ * or for a bad option.
  */
 export function fromNodeSqlite(client: NodeSqliteClient, options?: DbOptions): Db {
   expectClient(

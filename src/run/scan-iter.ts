@@ -4,6 +4,7 @@ import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 import { asSql, type Fragment, type RowOf, Sql } from "../sql/fragment.ts";
 import type { Core } from "./core.ts";
+import type { Limits } from "./driver.ts";
 import type { Observed } from "./hooks.ts";
 import type { RunOptions } from "./options.ts";
 import { about, prepare } from "./prepare.ts";
@@ -18,16 +19,20 @@ export interface RowIterator<T> extends AsyncIterableIterator<T, undefined>, Asy
 }
 
 const FIRST_READ = 100;
-const MOST_ROWS = 2000;
+/** Rows that wait long outlive the young heap, so only a round trip is worth a large read. */
+const MOST_ROWS = { inThread: 100, remote: 1000 };
 const BYTES_AT_A_TIME = 1_000_000;
 /** How long a driver in this thread may keep the event loop to itself. */
 const TIME_SLICE = 25;
 
 /** How many rows like these to read at a time, judging by the first and the last. */
-function nextCount({ rows }: Result): number {
+function nextCount({ rows }: Result, { blocking }: Limits): number {
   const cells = [...Array.from(rows[0] ?? []), ...Array.from(rows.at(-1) ?? [])];
   const bytes = cells.reduce<number>((sum, cell) => sum + 16 + (Object(cell).length ?? 0), 0) / 2;
-  return Math.max(1, Math.min(MOST_ROWS, Math.floor(BYTES_AT_A_TIME / bytes)));
+  return Math.max(
+    1,
+    Math.min(blocking ? MOST_ROWS.inThread : MOST_ROWS.remote, Math.floor(BYTES_AT_A_TIME / bytes)),
+  );
 }
 
 class Rows<T> implements RowIterator<T> {
@@ -133,16 +138,17 @@ class Rows<T> implements RowIterator<T> {
       this.#yieldedAt = Date.now();
     }
     if (this.#ending) return;
+    this.#rows = [];
     const result = await source.read(this.#count);
     if (this.#ending) return;
     const shape = Sql.shape(this.#query as Sql);
     const { values } = core.dialect;
     // Even with no rows, a shape that does not fit the columns is an error.
-    if (result.rows.length) this.#decode = decoderFor(shape, result, values);
-    else decodeAll(shape, result, values);
+    if (result.rows.length) this.#decode ??= decoderFor(shape, result, values);
+    else if (!this.#decode) decodeAll(shape, result, values);
     this.#rows = result.rows;
     this.#at = 0;
-    this.#count = result.rows.length < this.#count ? 0 : nextCount(result);
+    this.#count = result.rows.length < this.#count ? 0 : nextCount(result, core.driver.limits);
   }
 
   readonly #interrupt = (error: unknown): void => {

@@ -60,16 +60,21 @@ function source(part: Cell | Group): string {
   return `${absent ? `${absent}?null:` : ""}{${fields.join()}}`;
 }
 
+/** V8 keeps generated code long after its last use, so an endless run of new plans gets none. */
+let codeBudget = 5000;
+
 /**
  * Generates the plan's code where that is allowed. Each reader then has a call site of its own,
  * which the engine inlines, and each row is one object literal.
  */
 export function makeLinker({ root, cells }: Plan): Linker {
   const locals = cells.map((_, i) => `const r${i}=readers[${i}],p${i}=cells[${i}].parse;`).join("");
+  const walker: Linker = (readers) => walking(root, readers);
+  if (codeBudget-- <= 0) return walker;
   try {
     const body = `return readers=>{${locals}return row=>{let v;return ${source(root)}}}`;
     return new Function("cells", "M", "refuse", body)(cells, MISMATCH, refuse);
   } catch {
-    return (readers) => walking(root, readers);
+    return walker;
   }
 }

@@ -1,16 +1,13 @@
-import process from "node:process";
 import { stopPostgres } from "../support/postgres.js";
 import { noPermissions } from "../support/runtime.js";
 import { targets } from "../support/targets.js";
 import { teardown, test } from "../support/test.js";
+import { isLong, show } from "./form.js";
 import { postgresStorm } from "./postgres-storm.js";
 import { sqliteStorm } from "./sqlite-storm.js";
 
-// `npm run faults` sets ROWKIT_TRANSFERS, for the long form.
-const asked = Number(!noPermissions && process.env.ROWKIT_TRANSFERS);
-const count = asked || 300;
+const count = isLong ? 10_000 : 300;
 const timeout = Math.max(60_000, count * 30);
-const show = (name, counts) => asked && console.log(`${name}: ${JSON.stringify(counts)}`);
 
 for (const target of targets.filter(({ at }) => at)) {
   test(

@@ -1,0 +1,17 @@
+// Runs tests/faults at full size under both runtimes, and prints what it found.
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+
+const folder = mkdtempSync(join(tmpdir(), "rowkit-faults-"));
+const report = join(folder, "report");
+writeFileSync(report, "");
+const { status } = spawnSync(process.execPath, ["scripts/test.js", "tests/faults"], {
+  env: { ...process.env, ROWKIT_LONG_REPORT: report },
+  stdio: "inherit",
+});
+console.log(readFileSync(report, "utf8").split("\n").sort().join("\n"));
+rmSync(folder, { recursive: true });
+process.exitCode = status ?? 1;

@@ -1,0 +1,45 @@
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { emptyPostgres, stopPostgres } from "../support/postgres.js";
+import { noPermissions, runScript } from "../support/runtime.js";
+import { teardown, test } from "../support/test.js";
+import { isLong, show } from "./form.js";
+
+const PROBE = fileURLToPath(new URL("memory-probe.js", import.meta.url));
+const timeout = 300_000;
+
+async function probe(name, url, work, count) {
+  const [program, ...args] = runScript(PROBE, url, work, String(count));
+  const env = { ...process.env, DENO_V8_FLAGS: "--expose-gc" };
+  const found = JSON.parse((await promisify(execFile)(program, args, { env })).stdout);
+  show(`${name}, ${count} ${work}`, found);
+  return found;
+}
+
+for (const [name, url] of [
+  ["SQLite", () => ":memory:"],
+  ["Postgres", emptyPostgres],
+]) {
+  test(`${name}: an iterator's memory is flat`, { skip: noPermissions, timeout }, async () => {
+    const { tenth, end } = await probe(name, await url(), "rows", isLong ? 5_000_000 : 500_000);
+    assert.ok(end.grown < 50, `the process grew by ${end.grown} MB`);
+    assert.ok(end.held < tenth.held + 2, `the heap went from ${tenth.held} to ${end.held} MB`);
+  });
+}
+
+test("100,000 distinct statements and shapes leave the caches bounded", {
+  skip: noPermissions || (!isLong && "it is slow: npm run faults"),
+  timeout,
+}, async () => {
+  const { tenth, end } = await probe("SQLite", ":memory:", "statements", 100_000);
+  assert.ok(end.held < tenth.held + 2, `the heap went from ${tenth.held} to ${end.held} MB`);
+  assert.ok(
+    end.grown < tenth.grown + 40,
+    `the process grew from ${tenth.grown} to ${end.grown} MB`,
+  );
+});
+
+teardown("Postgres", stopPostgres);
