@@ -38,6 +38,8 @@ export interface Spelling {
   exactly(column: string): string;
   /** Whether `(a, b) > (?, ?)` finds its place in an index by all of its columns. */
   readonly seeksByRow: boolean;
+  /** After a placeholder: lets it be any integer, whatever the column it is compared with. */
+  readonly wideInteger: string;
   /** Many rows in few parameters: an array for each column, or one JSON text. */
   readonly bulk: "arrays" | "json";
 }
@@ -85,6 +87,7 @@ const sqlite: Spelling = {
     `case typeof(${column}) when 'integer' then 'i' || ${column} when 'text' then 't' || ${column} else ${column} end`,
   // It stops at a rowid, which is what most keys are.
   seeksByRow: false,
+  wideInteger: "",
   bulk: "json",
 };
 
@@ -112,6 +115,7 @@ const postgres: Spelling = {
   overrideIdentity: " overriding system value",
   exactly: (column) => `'t' || ${column}::text`,
   seeksByRow: true,
+  wideInteger: "::int8",
   bulk: "arrays",
 };
 

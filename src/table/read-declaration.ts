@@ -59,7 +59,7 @@ function readFields(table: string, types: object, options: Options): FieldInfo[]
   const toColumn = typeof naming === "function" ? naming : NAMINGS[naming];
   const defaults = new Map(Object.entries(options.defaults ?? {}));
   const columns = new Set<string>();
-  return Object.entries(types).map(([name, given]) => {
+  return Object.entries(types).map(([name, given], position) => {
     const type = columnType(given, `The field ${table}.${name}`);
     if (name === "__proto__" || name.startsWith("-")) {
       throw misuse(`A field can't be named "${name}": rename it, and add .from("${name}")`);
@@ -75,6 +75,7 @@ function readFields(table: string, types: object, options: Options): FieldInfo[]
       table,
       column,
       type,
+      position,
       isGenerated,
       default: readDefault(defaults.get(name)),
       isInsertable: !options.updateOnly?.includes(name),

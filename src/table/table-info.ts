@@ -20,6 +20,8 @@ export interface FieldInfo {
   /** Its name in SQL, unquoted. */
   readonly column: string;
   readonly type: ColumnType;
+  /** Its place among the table's fields, from 0. */
+  readonly position: number;
   readonly isGenerated: boolean;
   readonly default: FieldDefault | undefined;
   /** Whether an insert may give it, and whether a patch may. */

@@ -1,0 +1,89 @@
+import { DbError } from "../error/db-error.ts";
+import { ColumnType, type Param } from "../shape/column.ts";
+import { parseBytea } from "../shape/postgres-text.ts";
+import { toHex } from "../shape/storable.ts";
+
+// A cursor is `1.<payload>.<check>`, where 1 is the format's version. Cursors outlive releases, in
+// links and in clients: a change needs a new number, and must go on reading this one.
+
+/** A value exactly as it is stored: its type's letter and its text, or `null`. */
+export type Mark = string | null;
+
+/** A place between two rows of an order. */
+export interface Position {
+  /** Which side of the marked row it is on. */
+  readonly side: "after" | "before";
+  /** That row's value for each step of the order. */
+  readonly marks: readonly Mark[];
+}
+
+/** Reads what a dialect's `exactly` selects. */
+export const MARK: ColumnType<Mark> = /* @__PURE__ */ new ColumnType<Mark>(
+  {
+    kind: "text",
+    takes: "nothing",
+    read: (value) =>
+      typeof value === "string"
+        ? value
+        : value instanceof Uint8Array
+          ? `b${toHex(value)}`
+          : `r${value}`,
+    write: String,
+  },
+  true,
+);
+
+const WELL_FORMED = /^(t|i-?\d{1,19}$|r-?\d+(\.\d+)?(e[+-]\d+)?$|b([\da-f]{2})*$)/;
+
+/** A mark as the parameter that equals the stored value. */
+export function paramOf(mark: string): Param {
+  const text = mark.slice(1);
+  if (mark[0] === "t") return text;
+  if (mark[0] === "b") return parseBytea(`\\x${text}`);
+  return mark[0] === "i" ? BigInt(text) : Number(text);
+}
+
+/** 32-bit FNV-1a over UTF-16 code units. It finds damage; it is no signature. */
+function checksum(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, "0");
+}
+
+const escapeUnit = (unit: string): string =>
+  `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
+/** The cursor of a position in the order that `order` describes. It is safe in a URL. */
+export function writeCursor({ side, marks }: Position, order: string): string {
+  const json = JSON.stringify([side[0], ...marks]).replace(/[^\0-\x7f]/g, escapeUnit);
+  const payload = btoa(json).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return `1.${payload}.${checksum(`${order}\n${payload}`)}`;
+}
+
+function parse(payload: string): unknown {
+  try {
+    return JSON.parse(atob(payload.replaceAll("-", "+").replaceAll("_", "/")));
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The position in a cursor; `nullable` says of each step whether it can be NULL. Throws
+ * `invalid_input` unless `writeCursor` made it for this order.
+ */
+export function readCursor(cursor: unknown, order: string, nullable: readonly boolean[]): Position {
+  const [version, payload = "", check, more] =
+    typeof cursor === "string" ? cursor.split(".", 4) : [];
+  const isIntact =
+    version === "1" && more === undefined && check === checksum(`${order}\n${payload}`);
+  const parsed = isIntact && parse(payload);
+  const [side, ...marks] = Array.isArray(parsed) ? parsed : [];
+  const fits = (mark: unknown, i: number): boolean =>
+    mark === null ? !!nullable[i] : typeof mark === "string" && WELL_FORMED.test(mark);
+  if ((side === "a" || side === "b") && marks.length === nullable.length && marks.every(fits)) {
+    return { side: side === "a" ? "after" : "before", marks };
+  }
+  const problem = "The cursor is damaged, or is from another table or order";
+  throw new DbError("invalid_input", `${problem}: start again from the first page`);
+}

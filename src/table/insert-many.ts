@@ -1,0 +1,97 @@
+import { DbError, misuse, reword } from "../error/db-error.ts";
+import { batch } from "../run/batch.ts";
+import { exec } from "../run/exec.ts";
+import type { RunOptions } from "../run/options.ts";
+import { sessionOf } from "../run/session.ts";
+import type { Param } from "../shape/column.ts";
+import { describe } from "../shape/describe.ts";
+import { type Fragment, Sql } from "../sql/fragment.ts";
+import { bulkStatements, type Run } from "./bulk-statements.ts";
+import { encodeField } from "./encode-field.ts";
+import { signature } from "./projection.ts";
+import { clock, fieldsGiven, type RowValues } from "./row-values.ts";
+import { newRow, valuesInScope } from "./store-writes.ts";
+import type { View } from "./view.ts";
+
+/** Each run is a statement, so past this many, rows that give the same fields are put together. */
+const MOST_RUNS = 100;
+
+function givesJust(values: RowValues, { fields }: Run): boolean {
+  let count = 0;
+  for (let position = 0; position < values.length; position++) {
+    if (values[position] !== undefined && fields[count++]?.position !== position) return false;
+  }
+  return count === fields.length;
+}
+
+/** Encodes the rows, and cuts them wherever the fields that are left to the database change. */
+function runsOf(view: View, rows: Iterable<unknown>): Run[] {
+  const { dialect } = view.db;
+  const now = clock();
+  const runs: Run[] = [];
+  let run: Run | undefined;
+  let index = 0;
+  for (const row of rows) {
+    try {
+      const values = newRow(view, valuesInScope(view, row, "insertMany"), now);
+      if (!run || !givesJust(values, run)) {
+        run = { fields: fieldsGiven(view.info, values), rows: [] };
+        runs.push(run);
+      }
+      const params: Param[] = [];
+      for (const field of run.fields) {
+        const value = values[field.position];
+        if (typeof value === "object" && value instanceof Sql) {
+          throw misuse(`${field.name} is a fragment, and only insert and insertInto take those`);
+        }
+        params.push(encodeField(field, value, dialect));
+      }
+      run.rows.push(params);
+    } catch (error) {
+      throw error instanceof DbError
+        ? reword(error, `rows[${index}]: ${error.message}`, { index })
+        : error;
+    }
+    index++;
+  }
+  return runs;
+}
+
+function merged(runs: readonly Run[]): Run[] {
+  const groups = new Map<string, Run>();
+  for (const run of runs) {
+    const group = groups.get(signature(run.fields));
+    if (group) for (const row of run.rows) group.rows.push(row);
+    else groups.set(signature(run.fields), run);
+  }
+  return [...groups.values()];
+}
+
+/** Inserts all of the rows or none, and counts them. Nothing is sent unless all can be encoded. */
+export async function insertRows(
+  view: View,
+  rows: Iterable<unknown>,
+  options: RunOptions,
+): Promise<number> {
+  if (typeof rows !== "object" || !rows?.[Symbol.iterator]) {
+    throw misuse(`insertMany takes an array or another iterable of rows, not ${describe(rows)}`);
+  }
+  const { db } = view;
+  const { limits } = sessionOf(db).core.driver;
+  const runs = runsOf(view, rows);
+  const count = runs.reduce((sum, run) => sum + run.rows.length, 0);
+  const statements = (runs.length > MOST_RUNS ? merged(runs) : runs).flatMap((run) =>
+    bulkStatements(view, run, limits),
+  );
+  try {
+    // SQLite's `on conflict fail` keeps a failed statement's earlier rows, unless a batch undoes them.
+    if (statements.length === 1 && db.dialect === "postgres")
+      await exec(db, statements[0] as Fragment, options);
+    else await batch(db, statements, options);
+  } catch (error) {
+    // A batch's index counts statements, which the caller would take for rows.
+    const hasIndex = error instanceof DbError && error.index !== undefined;
+    throw hasIndex ? reword(error, error.message, { index: undefined }) : error;
+  }
+  return count;
+}

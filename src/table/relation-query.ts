@@ -1,0 +1,65 @@
+import { ColumnType } from "../shape/column.ts";
+import { RowType } from "../shape/row.ts";
+import { type Fragment, type Query, trusted } from "../sql/fragment.ts";
+import { type ListColumn, ListSql } from "../sql/in-args.ts";
+import { sql } from "../sql/tag.ts";
+import { commas, conditionClause, listClause, NOTHING } from "./clauses.ts";
+import { inList } from "./comparisons.ts";
+import { isCast } from "./operand.ts";
+import type { AnyRow } from "./projection.ts";
+import type { RelationPlan } from "./read-plan.ts";
+import type { FieldSql } from "./source.ts";
+import type { FieldInfo } from "./table-info.ts";
+import { orderList } from "./table-order.ts";
+
+/** Past this many values, Postgres gets tuples as typed arrays rather than one parameter each. */
+const MOST_SPELLED_OUT = 30_000;
+
+/** The names under which a related row has the values that match its parent's. */
+export function linkNames({ spec }: RelationPlan): string[] {
+  return spec.link.map(({ name }, i) => (spec.through ? `rowkit.link${i}` : name));
+}
+
+/** The one query that finds the related rows of all parents, whose links are `keys`. */
+export function relationQuery(relation: RelationPlan, keys: readonly unknown[]): Query<AnyRow> {
+  const { spec, parentLink, limit } = relation;
+  const { view, projection } = relation.plan;
+  const [junction, to = []] = spec.through ?? [];
+  const link = spec.link.map(({ name }) => (junction ?? view.table).c[name] as FieldSql);
+  const isLong = link.length > 1 && keys.length * link.length > MOST_SPELLED_OUT;
+  const types = parentLink.map(({ type }): ListColumn => [type, isLong || isCast(type)]);
+  const matched = inList(
+    link.length > 1 ? sql`(${commas(link)})` : commas(link),
+    new ListSql(keys, types),
+  );
+
+  let list: Fragment = projection.list;
+  let shape = projection.shape;
+  let join: Fragment = NOTHING;
+  if (junction) {
+    const names = linkNames(relation);
+    const pairs = to.map(
+      ({ name }, i) =>
+        sql`${junction.c[name] as FieldSql} = ${view.column(view.info.key[i] as FieldInfo)}`,
+    );
+    const extra = spec.link.map(
+      ({ type }, i) => [names[i] as string, new ColumnType(type.codec)] as const,
+    );
+    join = sql` inner join ${junction}${conditionClause("on", pairs)}`;
+    list = commas([list, ...link.map((column, i) => trusted(`${column.text} as "${names[i]}"`))]);
+    shape = new RowType([...shape.fields, ...extra], false);
+  }
+  const rows = sql`from ${view.table}${join}${conditionClause("where", [matched, ...relation.conditions])}`;
+  const order = orderList(view, relation.order);
+  if (limit === undefined) {
+    // With the link first, an index on it often gives the whole order.
+    const sorted = listClause("order by", order.length ? [...link, ...order] : []);
+    return sql`select ${list} ${rows}${sorted}`.into(shape) as Query<AnyRow>;
+  }
+  const rank = sql`row_number() over (partition by ${commas(link)}${listClause("order by", order)})`;
+  const ranked = sql`select ${list}, ${rank} as "rowkit.rank" ${rows}`;
+  const column = trusted('"ranked"."rowkit.rank"');
+  return sql`select * from (${ranked}) as "ranked" where ${column} <= ${limit} order by ${column}`.into(
+    shape,
+  ) as Query<AnyRow>;
+}

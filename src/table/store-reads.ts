@@ -1,0 +1,118 @@
+import { scanAll, scanMaybe, scanRow } from "../run/scan.ts";
+import { bool, int } from "../shape/number-columns.ts";
+import { type Fragment, type Query, Sql } from "../sql/fragment.ts";
+import { sql } from "../sql/tag.ts";
+import { conditionClause, listClause, rangeClause } from "./clauses.ts";
+import type { FilterOptions } from "./find-options.ts";
+import { complete } from "./load-relations.ts";
+import { wholeNumber } from "./option-rules.ts";
+import { type Listing, PAGE_SIZE, readPage } from "./page.ts";
+import { type AnyRow, type Projection, projectionOf, remembered, signature } from "./projection.ts";
+import { planRead } from "./read-plan.ts";
+import type { Binding } from "./scope.ts";
+import { orderList, totalOrder } from "./table-order.ts";
+import type { View } from "./view.ts";
+
+/** One page of a result that is cut into equal parts. */
+export interface NumberedPage<Row> {
+  /** This page's rows; none past the last. */
+  readonly rows: Row[];
+  /** How many rows all pages have. */
+  readonly total: number;
+  /** This page's number, from 1. */
+  readonly page: number;
+  /** How many pages there are. */
+  readonly pages: number;
+}
+
+const from = (view: View, options: FilterOptions<AnyRow>): Fragment =>
+  sql`from ${view.table}${conditionClause("where", view.matching(options))}`;
+
+/** A read by key, as a template that is rendered once for the table and then only given values. */
+function byKey(
+  view: View,
+  key: readonly Binding[],
+  projection: Projection,
+  withDeleted: boolean,
+): Query<AnyRow> {
+  const { info, db } = view;
+  const bindings = view.bindings.length ? [...key, ...view.bindings] : key;
+  let name = db.dialect as string;
+  if (view.bindings.length) name += signature(view.bindings.map(({ field }) => field));
+  if (projection.fields !== info.fields) name += ` of ${signature(projection.fields)}`;
+  if (withDeleted) name += " deleted";
+  const strings = remembered(info, name, () => {
+    const isLive = withDeleted ? undefined : view.isLive;
+    const conditions = [
+      ...bindings.map(({ field }) => view.equality(field).join("\0")),
+      ...(isLive ? [isLive] : []),
+    ];
+    return `select ${projection.text} from ${info.quoted} where ${conditions.join(" and ")}`.split(
+      "\0",
+    );
+  });
+  return new Sql(
+    strings,
+    bindings.map(({ param }) => param),
+    projection.shape,
+  ) as Fragment as Query<AnyRow>;
+}
+
+/** The row with a key. Rejects with `not_found`. */
+export async function getRow(
+  view: View,
+  key: readonly Binding[],
+  options: Listing,
+): Promise<AnyRow> {
+  const plan = options.select || options.with ? planRead(view, options) : undefined;
+  const query = byKey(
+    view,
+    key,
+    plan?.projection ?? projectionOf(view.info),
+    !!options.withDeleted,
+  );
+  const row = view.found(await scanMaybe(view.db, query, options));
+  return plan ? ((await complete(plan, [row], options.signal))[0] as AnyRow) : row;
+}
+
+/** The rows that match. Any order is made total, and a cut with no order is by the key. */
+export async function findRows(view: View, options: Listing): Promise<AnyRow[]> {
+  const { orderBy, limit, offset, signal } = options;
+  if (options.after !== undefined || options.before !== undefined) {
+    return (await readPage(view, options, limit)).rows;
+  }
+  const plan = planRead(view, options);
+  const isOrdered = orderBy || limit !== undefined || offset !== undefined;
+  const order = listClause("order by", isOrdered ? orderList(view, totalOrder(view, orderBy)) : []);
+  const { list, shape } = plan.projection;
+  const query = sql`select ${list} ${from(view, options)}${order}${rangeClause(limit, offset)}`;
+  return await complete(
+    plan,
+    await scanAll(view.db, query.into(shape) as Query<AnyRow>, { signal }),
+    signal,
+  );
+}
+
+/** How many rows match. */
+export function countMatching(view: View, options: FilterOptions<AnyRow>): Promise<number> {
+  return scanRow(view.db, sql`select count(*) ${from(view, options)}`.into(int), options);
+}
+
+/** Whether any row matches. */
+export function anyMatching(view: View, options: FilterOptions<AnyRow>): Promise<boolean> {
+  return scanRow(view.db, sql`select exists (select 1 ${from(view, options)})`.into(bool), options);
+}
+
+/** A page by its number. A short page tells the total, so only another needs a count. */
+export async function readNumberedPage(
+  view: View,
+  options: Listing & { readonly page?: number },
+): Promise<NumberedPage<AnyRow>> {
+  const page = wholeNumber(options.page ?? 1, "page", 1);
+  const limit = wholeNumber(options.limit ?? PAGE_SIZE, "limit", 1);
+  const offset = Math.min((page - 1) * limit, Number.MAX_SAFE_INTEGER);
+  const rows = await findRows(view, { ...options, limit, offset });
+  const isLast = rows.length < limit && (rows.length > 0 || page === 1);
+  const total = isLast ? offset + rows.length : await countMatching(view, options);
+  return { rows, total, page, pages: Math.ceil(total / limit) };
+}

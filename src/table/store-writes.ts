@@ -1,0 +1,174 @@
+import { misuse } from "../error/db-error.ts";
+import { exec } from "../run/exec.ts";
+import type { RunOptions } from "../run/options.ts";
+import { scanMaybe, scanRow } from "../run/scan.ts";
+import { type Fragment, type Query, trusted } from "../sql/fragment.ts";
+import { sql } from "../sql/tag.ts";
+import { conditionClause, required } from "./clauses.ts";
+import { SPELLINGS } from "./dialects.ts";
+import { type AnyRow, projectionOf } from "./projection.ts";
+import {
+  type Clock,
+  checkInsertable,
+  checkPatchable,
+  clock,
+  fieldsGiven,
+  fillInsert,
+  fillUpdate,
+  givenValues,
+  type RowValues,
+} from "./row-values.ts";
+import { withoutScope, withScope } from "./scope.ts";
+import { countMatching, getRow } from "./store-reads.ts";
+import type { FieldInfo } from "./table-info.ts";
+import type { View } from "./view.ts";
+import { conditionsOf } from "./where.ts";
+import { assignments, valuesClause } from "./write-text.ts";
+
+/** What an update takes last. */
+export interface UpdateOptions extends RunOptions {
+  /** Also reaches rows that were soft-deleted. */
+  readonly withDeleted?: boolean | undefined;
+}
+
+/** What a delete takes last. */
+export interface DeleteOptions extends RunOptions {
+  /** Removes rows of a table with `softDelete`, also those that were deleted softly before. */
+  readonly permanently?: boolean | undefined;
+}
+
+/** `insert` or `update`. Under a scope it never replaces a row, which might be another's. */
+export function verb({ db, bindings }: View, word: "insert" | "update"): string {
+  return bindings.length ? word + SPELLINGS[db.dialect].neverReplace : word;
+}
+
+/** A write that returns its rows. */
+export function returningRows({ info }: View, statement: Fragment): Query<AnyRow> {
+  const { returning, shape } = projectionOf(info);
+  return sql`${statement}${returning}`.into(shape) as Query<AnyRow>;
+}
+
+/** A user's row or patch, less the scope's fields. Throws if it would leave the scope. */
+export function valuesInScope(view: View, row: unknown, what: string): RowValues {
+  return withoutScope(givenValues(view.info, row, what), view.bindings, view.db.dialect);
+}
+
+/** All that is written for a new row. */
+export function newRow({ info, bindings }: View, values: RowValues, now: Clock): RowValues {
+  checkInsertable(info, values);
+  return fillInsert(info, withScope(values, bindings), now);
+}
+
+/** Inserts a row, and returns it as stored. */
+export function insertRow(view: View, values: RowValues, options: RunOptions): Promise<AnyRow> {
+  const row = valuesClause(view.info, [newRow(view, values, clock())]);
+  const statement = sql`${trusted(verb(view, "insert"))} into ${view.table} ${row}`;
+  return scanRow(view.db, returningRows(view, statement), options);
+}
+
+function updating(
+  view: View,
+  values: RowValues,
+  conditions: readonly Fragment[],
+  now = clock(),
+): Fragment {
+  const changes = assignments(view.info, fillUpdate(view.info, values, now));
+  return sql`${trusted(verb(view, "update"))} ${view.table} set ${changes}${conditionClause("where", conditions)}`;
+}
+
+/** A patch's changes, or nothing if it has none. */
+function changesOf(view: View, patch: unknown, what: string): RowValues | undefined {
+  const values = valuesInScope(view, patch, what);
+  checkPatchable(view.info, values);
+  return fieldsGiven(view.info, values).length ? values : undefined;
+}
+
+function setting({ info }: View, field: FieldInfo, value: unknown): RowValues {
+  return info.fields.map((each) => (each === field ? value : undefined));
+}
+
+function deleting(
+  view: View,
+  conditions: readonly Fragment[],
+  { permanently }: DeleteOptions,
+): Fragment {
+  const { softDelete } = view.info;
+  if (softDelete && !permanently) {
+    const now = clock();
+    return updating(
+      view,
+      setting(view, softDelete, now(softDelete)),
+      view.visible(conditions, false),
+      now,
+    );
+  }
+  return sql`delete from ${view.table}${conditionClause("where", view.visible(conditions, true))}`;
+}
+
+/** Patches the row with a key. Rejects with `not_found`. */
+export async function updateRow(
+  view: View,
+  given: unknown,
+  patch: unknown,
+  options: UpdateOptions,
+): Promise<AnyRow> {
+  const key = view.key(given, "update");
+  const values = changesOf(view, patch, "update");
+  if (!values) return await getRow(view, key, options);
+  const statement = updating(view, values, view.visible(view.equalities(key), options.withDeleted));
+  return view.found(await scanMaybe(view.db, returningRows(view, statement), options));
+}
+
+/** Deletes the row with a key, and returns it. Rejects with `not_found`. */
+export async function deleteRow(view: View, key: unknown, options: DeleteOptions): Promise<AnyRow> {
+  const statement = deleting(view, view.equalities(view.key(key, "delete")), options);
+  return view.found(await scanMaybe(view.db, returningRows(view, statement), options));
+}
+
+/** Brings back the soft-deleted row with a key. Rejects with `not_found`. */
+export async function restoreRow(view: View, key: unknown, options: RunOptions): Promise<AnyRow> {
+  const { softDelete, name } = view.info;
+  if (!softDelete) throw misuse(`restore needs a table with softDelete, and ${name} has none`);
+  const conditions = [
+    ...view.equalities(view.key(key, "restore")),
+    sql`${view.column(softDelete)} is not null`,
+  ];
+  const statement = updating(view, setting(view, softDelete, null), view.visible(conditions, true));
+  return view.found(
+    await scanMaybe(view.db, returningRows(view, statement), options),
+    "deleted row",
+  );
+}
+
+/** Patches the rows that match, and counts them. */
+export async function updateRows(
+  view: View,
+  where: unknown,
+  patch: unknown,
+  options: UpdateOptions,
+): Promise<number> {
+  const conditions = required(conditionsOf(view.table, where), "updateWhere");
+  const values = changesOf(view, patch, "updateWhere");
+  if (!values) return await countMatching(view, { ...options, where: sql.and(...conditions) });
+  const statement = updating(view, values, view.visible(conditions, options.withDeleted));
+  return (await exec(view.db, counted(view, statement), options)).rowsAffected;
+}
+
+/** Deletes the rows that match, and counts them. */
+export async function deleteRows(
+  view: View,
+  where: unknown,
+  options: DeleteOptions,
+): Promise<number> {
+  const statement = deleting(
+    view,
+    required(conditionsOf(view.table, where), "deleteWhere"),
+    options,
+  );
+  return (await exec(view.db, counted(view, statement), options)).rowsAffected;
+}
+
+/** D1 counts the work of cascades and triggers too, unless the statement returns its rows. */
+function counted({ db }: View, statement: Fragment): Fragment {
+  return db.dialect === "sqlite" && "batchOnly" in db ? sql`${statement} returning 1` : statement;
+}

@@ -1,0 +1,104 @@
+import { DbError, misuse } from "../error/db-error.ts";
+import type { RunOptions } from "../run/options.ts";
+import { scanMaybe } from "../run/scan.ts";
+import { trusted } from "../sql/fragment.ts";
+import { sql } from "../sql/tag.ts";
+import { conditionClause } from "./clauses.ts";
+import { SPELLINGS } from "./dialects.ts";
+import type { AnyRow } from "./projection.ts";
+import { clock, fieldsGiven, fillUpdate, type RowValues } from "./row-values.ts";
+import { insertRow, newRow, returningRows, valuesInScope, verb } from "./store-writes.ts";
+import { type FieldInfo, fieldNamed, fieldsNamed, keyOf } from "./table-info.ts";
+import type { View } from "./view.ts";
+import { assignments, excluded, onConflict, uniqueSets, valuesClause } from "./write-text.ts";
+
+/** What an upsert takes last. */
+export interface UpsertOptions<Name extends string> extends RunOptions {
+  /** The unique set in which a row may be in the way; the key by default. */
+  readonly on?: readonly Name[] | undefined;
+  /** The fields to change in such a row; by default all that were given, and that a patch may set. */
+  readonly update?: readonly Name[] | undefined;
+}
+
+/** The smallest declared set that is `on` and perhaps some of the scope's fields; else `on`. */
+function conflictTarget({ info, bindings }: View, on: readonly FieldInfo[]): readonly FieldInfo[] {
+  const isKnown = (field: FieldInfo): boolean =>
+    on.includes(field) || bindings.some((it) => it.field === field);
+  const sets = uniqueSets(info)
+    .map(([set]) => set)
+    .filter((set) => set.every(isKnown) && on.every((field) => set.includes(field)));
+  return sets.sort((a, b) => a.length - b.length)[0] ?? on;
+}
+
+function fieldsToChange(
+  view: View,
+  given: RowValues,
+  on: readonly FieldInfo[],
+  names: readonly string[] | undefined,
+): FieldInfo[] {
+  const { info, bindings } = view;
+  if (!names) {
+    const isKept = (field: FieldInfo): boolean => on.includes(field) || info.key.includes(field);
+    return fieldsGiven(info, given).filter((field) => field.isPatchable && !isKept(field));
+  }
+  return names.map((name) => {
+    const field = fieldNamed(info, name, "upsert's update");
+    if (field.isPatchable && !bindings.some((it) => it.field === field)) return field;
+    throw misuse(`upsert's update has ${info.name}.${name}, which no patch here may set`);
+  });
+}
+
+/** Inserts a row, or patches the one in its way if that is in the scope, in one statement. */
+export async function upsertRow(
+  view: View,
+  row: unknown,
+  options: UpsertOptions<string>,
+  what: string,
+): Promise<AnyRow> {
+  const { info, db } = view;
+  const given = valuesInScope(view, row, what);
+  const on = conflictTarget(
+    view,
+    options.on ? fieldsNamed(info, options.on, "on") : keyOf(info, what),
+  );
+  const changed = fieldsToChange(view, given, on, options.update);
+  // A row that was read can be written back: what only the database or a patch sets is left out.
+  const isLeftOut = (field: FieldInfo): boolean =>
+    !field.isInsertable || (field.isGenerated && !on.includes(field) && !info.key.includes(field));
+  const own = info.fields.map((field) => (isLeftOut(field) ? undefined : given[field.position]));
+  const now = clock();
+  const inserted = newRow(view, own, now);
+  if (!fieldsGiven(info, inserted).length) return await insertRow(view, inserted, options);
+
+  const changes: RowValues = [];
+  for (const field of changed) {
+    if (given[field.position] === undefined) continue;
+    changes[field.position] = field.isInsertable ? excluded(field) : given[field.position];
+  }
+  if (changes.length) fillUpdate(info, changes, now);
+  if (info.softDelete && !view.bindings.some((it) => it.field === info.softDelete)) {
+    changes[info.softDelete.position] ??= null;
+  }
+  // Only a row that is updated is returned, so with nothing to change a field is set to itself.
+  const spare = info.fields.find((field) => !field.isGenerated) ?? (on[0] as FieldInfo);
+  if (!changes.length) changes[spare.position] = view.column(spare);
+
+  const hasIdentity = fieldsGiven(info, inserted).some((field) => field.isGenerated);
+  const values = valuesClause(
+    info,
+    [inserted],
+    hasIdentity ? SPELLINGS[db.dialect].overrideIdentity : "",
+  );
+  const insert = sql`${trusted(verb(view, "insert"))} into ${view.table} ${values}`;
+  const update = sql`do update set ${assignments(info, changes)}${conditionClause("where", view.visible([], true))}`;
+  const stored = await scanMaybe(
+    db,
+    returningRows(view, sql`${insert}${onConflict(info, on)} ${update}`),
+    options,
+  );
+  if (stored) return stored;
+  const taken = on.map(({ name }) => name).join(", ");
+  throw new DbError("unique", `${info.name} already has a row with that ${taken}`, {
+    table: info.name,
+  });
+}

@@ -1,0 +1,77 @@
+import { deferred, type Fragment, Sql, trusted } from "../sql/fragment.ts";
+import { quoteName, sql } from "../sql/tag.ts";
+import { commas } from "./clauses.ts";
+import { spelled } from "./dialects.ts";
+import { encodeField } from "./encode-field.ts";
+import { enclosed } from "./operand.ts";
+import { fieldsGiven, type RowValues } from "./row-values.ts";
+import { FieldSql } from "./source.ts";
+import type { FieldInfo, TableInfo } from "./table-info.ts";
+
+/** The fields' columns, unqualified. */
+export function columnNames(fields: readonly FieldInfo[]): string {
+  return fields.map(({ column }) => quoteName(column)).join(", ");
+}
+
+/** What is written to a field: an expression, or a value that the field's type encodes. */
+export function written(field: FieldInfo, value: unknown): Fragment {
+  if (value instanceof Sql) return enclosed(value);
+  return deferred((writer) =>
+    writer.bound(writer.bind(encodeField(field, value, writer.target.dialect.name))),
+  );
+}
+
+/** The list after `set`. */
+export function assignments(table: TableInfo, values: RowValues): Fragment {
+  return commas(
+    fieldsGiven(table, values).map(
+      (field) =>
+        sql`${trusted(quoteName(field.column))} = ${written(field, values[field.position])}`,
+    ),
+  );
+}
+
+/** An insert's columns and its rows, of which there is at least one. `before` precedes `values`. */
+export function valuesClause(table: TableInfo, rows: readonly RowValues[], before = ""): Fragment {
+  const given = table.fields.filter(({ position }) =>
+    rows.some((row) => row[position] !== undefined),
+  );
+  const cell = (field: FieldInfo, value: unknown): Fragment => {
+    if (value !== undefined) return written(field, value);
+    const declared = field.default?.kind === "sql" ? field.default.sql : undefined;
+    return spelled(({ columnDefault }) => columnDefault(declared));
+  };
+  if (!given.length && rows.length === 1) return sql`default values`;
+  const fields = given.length ? given : table.fields.slice(0, 1);
+  const tuples = rows.map(
+    (row) => sql`(${commas(fields.map((it) => cell(it, row[it.position])))})`,
+  );
+  return sql`(${trusted(columnNames(fields))})${trusted(before)} values ${commas(tuples)}`;
+}
+
+const isSameSet = (a: readonly FieldInfo[], b: readonly FieldInfo[]): boolean =>
+  a.length === b.length && a.every((field) => b.includes(field));
+
+/** The sets of fields that are declared unique, each with its index's condition if it has one. */
+export function uniqueSets(table: TableInfo): [readonly FieldInfo[], where?: Sql | undefined][] {
+  const indexes = table.indexes.filter(({ isUnique }) => isUnique);
+  return [
+    ...[table.key, ...table.unique].map((set): [readonly FieldInfo[]] => [set]),
+    ...indexes.map(({ fields, where }): [FieldInfo[], Sql | undefined] => [
+      fields.map(({ field }) => field),
+      where,
+    ]),
+  ];
+}
+
+/** `on conflict` and its target. A partial index is found only by its own condition. */
+export function onConflict(table: TableInfo, fields: readonly FieldInfo[]): Fragment {
+  const [, where] = uniqueSets(table).find(([set]) => isSameSet(set, fields)) ?? [];
+  const target = sql` on conflict (${trusted(columnNames(fields))})`;
+  return where ? sql`${target} where ${where}` : target;
+}
+
+/** A field of the row that a conflict kept out. */
+export function excluded(field: FieldInfo): FieldSql {
+  return new FieldSql("excluded", field);
+}
