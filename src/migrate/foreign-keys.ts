@@ -5,6 +5,7 @@ import { sqlite } from "../sql/sqlite.ts";
 import { sql } from "../sql/tag.ts";
 import { tokenize } from "../sql/tokenizer.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
+import { unquote } from "./unquote.ts";
 
 // With foreign keys on, SQLite deletes a table's rows before it drops it, which empties each child
 // that cascades. The checks here are statements that fail, so that they can stop a batch.
@@ -33,10 +34,7 @@ export function droppedBy({ text, traits }: Statement): string | undefined {
   if (traits.verb !== "drop") return undefined;
   const words: string[] = [];
   tokenize(text, sqlite.lexicon, (kind, token) => {
-    const quote = token.at(-1) as string;
-    if (kind === "word") words.push(token);
-    else if (kind === "name" || kind === "string")
-      words.push(token.slice(1, -1).replaceAll(quote + quote, quote));
+    if (kind !== "comment" && kind !== "symbol") words.push(unquote(token));
   });
   return words[1]?.toLowerCase() === "table" ? words.at(-1) : undefined;
 }

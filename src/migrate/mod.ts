@@ -11,4 +11,5 @@ export { type MigrateDownOptions, migrateDown } from "./migrate-down.ts";
 export type { Migration, MigrationStep } from "./migration.ts";
 export { type MigrationStatus, migrationStatus } from "./migration-status.ts";
 export { readMigrations } from "./read-migrations.ts";
+export { createTable } from "./schema/create-table.ts";
 export type { MigrationState } from "./standing.ts";

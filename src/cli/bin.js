@@ -1,0 +1,11 @@
+#!/usr/bin/env node
+// Plain JavaScript, so that every runtime can start it. Bun takes the source, and the others dist/.
+import process from "node:process";
+
+try {
+  await import("#cli");
+} catch (error) {
+  if (error?.code !== "ERR_MODULE_NOT_FOUND") throw error;
+  console.error("rowkit: this copy was installed without its build: run `bunx --bun rowkit`");
+  process.exitCode = 1;
+}

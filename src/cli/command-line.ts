@@ -1,0 +1,81 @@
+import { parseArgs } from "node:util";
+import { type Command, OPTIONS, type Options, UsageError } from "./command.ts";
+
+/** A command line, understood. It has no command if it only asks for help. */
+export interface CommandLine {
+  readonly command: Command | undefined;
+  readonly operands: readonly string[];
+  readonly options: Options;
+}
+
+const usage = ({ name, operands }: Command): string => [name, ...operands].join(" ");
+
+function columns(rows: readonly (readonly [string, string])[]): string {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join("\n");
+}
+
+/** The help of one command, or of them all. */
+export function helpText(commands: readonly Command[], command: Command | undefined): string {
+  const options = [...(command?.options ?? ["url" as const]), "json", "help"] as const;
+  const rows = options.map((name) => {
+    const [value, meaning] = OPTIONS[name];
+    return [`--${name}${value && ` <${value}>`}`, meaning] as const;
+  });
+  const opening = command
+    ? `Usage: rowkit ${usage(command)} [options]\n\n${command.summary}.`
+    : `Usage: rowkit <command> [options]\n\n${columns(commands.map((each) => [usage(each), each.summary]))}\n\nEach command has further options, and its own --help.`;
+  const codes =
+    "Exit codes: 0 all is well; 1 a failure, or drift; 2 a mistake on the command line.";
+  return `${opening}\n\nOptions:\n${columns(rows)}\n\n${codes}`;
+}
+
+function readOptions(args: readonly string[]): { words: string[]; options: Options } {
+  const types = Object.entries(OPTIONS).map(([name, [value]]) => [
+    name,
+    { type: value ? "string" : "boolean" },
+  ]);
+  const { tokens, positionals } = parseArgs({
+    args: [...args],
+    options: { ...Object.fromEntries(types), help: { type: "boolean", short: "h" } },
+    strict: false,
+    tokens: true,
+  });
+  const options: Record<string, string | boolean> = {};
+  for (const token of tokens) {
+    if (token.kind !== "option") continue;
+    const { name, rawName, value, inlineValue } = token;
+    if (!Object.hasOwn(OPTIONS, name)) throw new UsageError(`There is no option ${rawName}`);
+    if (name in options) throw new UsageError(`${rawName} is given twice`);
+    const [wanted] = OPTIONS[name as keyof Options];
+    if (wanted && (!value || (!inlineValue && value.startsWith("--")))) {
+      throw new UsageError(`${rawName} needs a value: ${rawName} <${wanted}>`);
+    }
+    if (!wanted && value !== undefined) throw new UsageError(`${rawName} takes no value`);
+    options[name] = value ?? true;
+  }
+  return { words: positionals, options };
+}
+
+/** Reads the arguments. Throws `UsageError`, which never repeats a word that might be a URL. */
+export function readCommandLine(
+  args: readonly string[],
+  commands: readonly Command[],
+): CommandLine {
+  const { words, options } = readOptions(args[0] === "help" ? [...args.slice(1), "--help"] : args);
+  const command = commands.find(({ name }) =>
+    name.split(" ").every((word, i) => words[i] === word),
+  );
+  const operands = words.slice(command?.name.split(" ").length);
+  if (options.help) return { command, operands, options };
+  if (!command)
+    throw new UsageError(`Give a command: ${commands.map(({ name }) => name).join(", ")}`);
+  if (operands.length !== command.operands.length) {
+    throw new UsageError(`Write it as: rowkit ${usage(command)} [options]`);
+  }
+  const stray = Object.keys(options).find(
+    (name) => name !== "json" && !command.options.includes(name as keyof Options),
+  );
+  if (stray) throw new UsageError(`${command.name} has no option --${stray}`);
+  return { command, operands, options };
+}

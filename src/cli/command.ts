@@ -1,0 +1,56 @@
+/** Every option: its value's name in the help, if it takes one, and what it does. */
+export const OPTIONS = {
+  url: ["url", "The database; DATABASE_URL by default"],
+  dir: ["folder", "The folder of .sql migrations; migrations by default"],
+  module: ["file", "In place of --dir: a module whose default export is the migrations"],
+  to: ["id", "Stop with this migration as the latest applied one"],
+  steps: ["count", "Revert this many, or all; 1 by default"],
+  "dry-run": ["", "Show the SQL that would run, and write nothing"],
+  wait: ["seconds", "How long to wait for another instance; 60 by default"],
+  from: ["module", "Write the SQL that creates the tables that a module exports"],
+  table: ["names", "Only these tables, with commas between them"],
+  dialect: ["name", "With --from: only sqlite, or only postgres"],
+  schema: ["names", "On Postgres: these schemas, in place of the search path"],
+  out: ["file", "Write to this file, in place of standard output"],
+  force: ["", "Overwrite the file whatever it holds"],
+  check: ["", "Write nothing, and fail unless all is up to date"],
+  strict: ["", "Fail also for columns and keys that are only in the database"],
+  json: ["", "Print the result as JSON; progress goes to standard error"],
+  help: ["", "Show this help"],
+} as const;
+
+/** The options that were given. */
+export type Options = {
+  readonly [Name in keyof typeof OPTIONS]?: (typeof OPTIONS)[Name][0] extends "" ? boolean : string;
+};
+
+/** What a command is run with. */
+export interface Call {
+  readonly operands: readonly string[];
+  readonly options: Options;
+  /** What `--json` prints. A command fills it in as it goes, so that a failure shows how far it got. */
+  readonly result: Record<string, unknown>;
+  /** Prints a line of progress. */
+  say(line: string): void;
+}
+
+/** One thing that the program does. */
+export interface Command {
+  readonly name: string;
+  readonly summary: string;
+  readonly operands: readonly string[];
+  readonly options: readonly (keyof typeof OPTIONS)[];
+  /** Resolves to whether all is well. */
+  run(call: Call): Promise<boolean>;
+}
+
+/** A mistake on the command line, which exits with 2. */
+export class UsageError extends Error {}
+
+/** A number of things, as in `2 tables`. */
+export const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** The names in an option's value. */
+export const namesIn = (value: string | undefined): string[] | undefined =>
+  value?.split(",").map((name) => name.trim());
