@@ -30,7 +30,7 @@ const MOST_LETTERS = 64;
  * A text in lower case, and the letters beyond A to Z that must be replaced in another text to
  * compare it with this one. The engines' own case rules differ there, so they are not used.
  */
-function foldCase(text: string): [folded: string, letters: Map<string, string>] {
+export function foldCase(text: string): [folded: string, letters: Map<string, string>] {
   const letters = new Map<string, string>();
   const single = (changed: string, letter: string): string =>
     [...changed].length === 1 ? changed : letter;
