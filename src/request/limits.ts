@@ -1,0 +1,72 @@
+import { isDbError } from "../error/db-error.ts";
+import type { OptionRules } from "../run/options.ts";
+import { parseJson } from "../shape/json-text.ts";
+import { refusal } from "./refusal.ts";
+
+/**
+ * What one request may hold. The tightest engine is D1, with 100 parameters, 100 levels in an
+ * expression and 100 KB in a statement: conditions, nesting, letters and order are set so that a
+ * request at all four limits still leaves room there for a cursor and the app's own conditions.
+ */
+export const LIMITS = {
+  /** Of a query string, or of a filter as JSON. */
+  queryBytes: 100_000,
+  /** Each binds at most two parameters. */
+  conditions: 40,
+  nesting: 8,
+  listValues: 10_000,
+  orderFields: 4,
+  /** Different letters beyond A to Z in one search that ignores case: each is a nested call. */
+  letters: 40,
+  /** D1's own limit on a LIKE or GLOB pattern. */
+  patternBytes: 50,
+  bodyBytes: 1_000_000,
+  /** Of arrays and objects, in any JSON. */
+  jsonDepth: 32,
+  /** Of the values in one index. Postgres fails an entry of more than 2,704 bytes. */
+  indexBytes: 2000,
+} as const;
+
+/** The rule for an option that sets a limit. */
+export const COUNT: OptionRules[string] = [
+  (value) => Number.isSafeInteger(value) && value > 0,
+  "a whole number, 1 or more",
+];
+
+/** A text's length in UTF-8. */
+export const byteLength = (text: string): number => new TextEncoder().encode(text).length;
+
+/** Throws `invalid_input` as soon as a value proves too deep, or longer as JSON than `most` bytes. */
+export function checkSize(value: unknown, at: string, most: number): void {
+  let left = most;
+  const visit = (item: unknown, depth: number): void => {
+    if (typeof item === "string") {
+      left -= item.length > left ? item.length : byteLength(JSON.stringify(item));
+    } else if (item instanceof Uint8Array) left -= item.length;
+    else if (typeof item !== "object" || !item) left -= String(item).length;
+    else if (depth === LIMITS.jsonDepth) throw refusal(at, `must nest at most ${depth} deep`);
+    else {
+      for (const part of Array.isArray(item) ? item : Object.entries(item).flat()) {
+        left--;
+        visit(part, depth + 1);
+      }
+    }
+    if (left < 0) throw refusal(at, `must be at most ${most} bytes long`);
+  };
+  visit(value, 0);
+}
+
+/** JSON that a client sent, as text or parsed already, within the limits. Throws `invalid_input`. */
+export function readJson(given: unknown, at: string, most: number): unknown {
+  let value = given;
+  if (typeof given === "string" && given.length <= most) {
+    try {
+      value = parseJson(given);
+    } catch (error) {
+      const isRounded = isDbError(error) && !error.driverError;
+      throw refusal(at, isRounded ? "a number past 2^53 must be sent in quotes" : "must be JSON");
+    }
+  }
+  checkSize(value, at, most);
+  return value;
+}

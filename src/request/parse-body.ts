@@ -1,0 +1,114 @@
+import { misuse } from "../error/db-error.ts";
+import { checkOptions, FLAG } from "../run/options.ts";
+import { type Column, type ColumnType, columnType } from "../shape/column.ts";
+import type { Flat, InferInsert, InferPatch } from "../table/infer.ts";
+import { LIST, RECORD } from "../table/option-rules.ts";
+import { infoOf, type RowOfColumns, type Table } from "../table/table.ts";
+import { type FieldInfo, fieldsNamed, type TableInfo } from "../table/table-info.ts";
+import { bodyValue, readBody } from "./body-values.ts";
+import { COUNT, LIMITS } from "./limits.ts";
+import { choices, refusal, shown } from "./refusal.ts";
+import { checkStoredSize } from "./stored-size.ts";
+import { fromText } from "./values.ts";
+
+/** What {@linkcode parseInsert} and {@linkcode parsePatch} take. */
+export interface ParseBodyOptions<Written, Extra> {
+  /** The fields that the client may give. Any other is refused. */
+  readonly write: readonly Written[];
+  /** Further fields that it may give, which the table does not have, each with its type. */
+  readonly extra?: Extra | undefined;
+  /** Fields that are passed over, such as a form's token and its button. */
+  readonly ignore?: readonly string[] | undefined;
+  /** Reads text or a plain object as a form. `FormData` and `URLSearchParams` always are. */
+  readonly form?: boolean | undefined;
+  /** The body's greatest size; 1,000,000 by default, which every driver can store. */
+  readonly maxBytes?: number | undefined;
+}
+
+/** A checked body: the fields that were listed, and any extra ones that were given. */
+export type ParsedBody<
+  Fields,
+  Written extends keyof Fields,
+  Extra extends Record<string, Column<unknown>>,
+> = Flat<Pick<Fields, Written> & Partial<RowOfColumns<Extra>>>;
+
+type Options = ParseBodyOptions<string, Record<string, Column<unknown>>>;
+
+const RULES = { write: LIST, extra: RECORD, ignore: LIST, form: FLAG, maxBytes: COUNT };
+
+/** The type of each field that may be given. Throws `misuse`. */
+function typesOf(table: TableInfo, options: Options, isPatch: boolean): Map<string, ColumnType> {
+  checkOptions(options, RULES);
+  const types = new Map<string, ColumnType>();
+  for (const field of fieldsNamed(table, options.write, "write")) {
+    if (isPatch ? field.isPatchable : field.isInsertable) types.set(field.name, field.type);
+    else throw misuse(`write: no ${isPatch ? "patch" : "insert"} may set ${field.name}`);
+  }
+  for (const [name, type] of Object.entries(options.extra ?? {})) {
+    if (table.byName.has(name)) throw misuse(`extra: ${name} is a field of ${table.name}`);
+    types.set(name, columnType(type, `extra.${name}`));
+  }
+  return types;
+}
+
+function isRequired(table: TableInfo, field: FieldInfo | undefined): boolean {
+  if (!field || field === table.createdAt || field === table.updatedAt) return false;
+  return !field.type.isNullable && !field.isGenerated && !field.default;
+}
+
+function parse(table: TableInfo, given: unknown, options: Options, isPatch: boolean): unknown {
+  const types = typesOf(table, options, isPatch);
+  const { ignore, form = false, maxBytes = LIMITS.bodyBytes } = options;
+  const body = readBody(given, form, maxBytes);
+  for (const name of body.fields.keys()) {
+    if (types.has(name) || ignore?.includes(name)) continue;
+    throw refusal(shown(name), `can't be written: ${choices(types.keys())}`);
+  }
+  const row = new Map<string, unknown>();
+  for (const [name, type] of types) {
+    const value = bodyValue(body, name, type);
+    if (value !== undefined) row.set(name, value);
+    else if (isPatch) {
+      if (body.isForm && body.fields.has(name)) throw refusal(name, "can't be empty");
+    } else if (isRequired(table, table.byName.get(name))) {
+      // A form leaves out a checkbox that is not ticked.
+      if (!body.isForm || type.codec.kind !== "bool") throw refusal(name, "is required");
+      row.set(name, fromText(type, "false", name));
+    }
+  }
+  checkStoredSize(table, row, maxBytes);
+  return Object.fromEntries(row);
+}
+
+/**
+ * A row to insert, from a JSON body (parsed, or as text) or a form. A listed field that the table
+ * has no default for is required. Throws `invalid_input`, naming the field and what would be
+ * accepted, for whatever the client got wrong, and `misuse` for bad options.
+ */
+export function parseInsert<
+  T extends Table,
+  Written extends keyof InferInsert<T>,
+  Extra extends Record<string, Column<unknown>> = Record<never, never>,
+>(
+  table: T,
+  body: unknown,
+  options: ParseBodyOptions<Written, Extra>,
+): ParsedBody<InferInsert<T>, Written, Extra> {
+  return parse(infoOf(table, "parseInsert"), body, options as Options, false) as never;
+}
+
+/**
+ * A patch, from a JSON body (parsed, or as text) or a form. A field that is absent stays as it is,
+ * and `null` clears one. It throws as {@linkcode parseInsert} does.
+ */
+export function parsePatch<
+  T extends Table,
+  Written extends keyof InferPatch<T>,
+  Extra extends Record<string, Column<unknown>> = Record<never, never>,
+>(
+  table: T,
+  body: unknown,
+  options: ParseBodyOptions<Written, Extra>,
+): ParsedBody<InferPatch<T>, Written, Extra> {
+  return parse(infoOf(table, "parsePatch"), body, options as Options, true) as never;
+}

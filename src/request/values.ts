@@ -1,0 +1,90 @@
+import { isDbError } from "../error/db-error.ts";
+import { type ColumnType, MISMATCH } from "../shape/column.ts";
+import { decimal } from "../shape/number-columns.ts";
+import { LIMITS, readJson } from "./limits.ts";
+import { refusal } from "./refusal.ts";
+import { SPELLINGS } from "./spellings.ts";
+
+/** Reads a value of a type from what the client sent: `fromText` or `fromJson`. */
+export type ValueReader<Given> = (type: ColumnType, given: Given, at: string) => unknown;
+
+/** The built-in type under a custom one. */
+const builtIn = (type: ColumnType): ColumnType =>
+  type.codec.base ? builtIn(type.codec.base) : type;
+
+function wanted({ codec }: ColumnType): string {
+  const { kind, takes, base } = codec;
+  const spelled = (kind !== "json" && kind !== "array" && SPELLINGS[kind].wanted) || takes;
+  return `must be ${spelled}${base ? ", and one that this field takes" : ""}`;
+}
+
+/**
+ * What `read` gives, as the field's own type: through a JSON schema, and a custom type's `decode`.
+ * It is stored and read back here, so that no later step can refuse it without naming `at`.
+ */
+function settle(type: ColumnType, at: string, read: () => unknown): unknown {
+  const isJson = type.codec.kind === "json";
+  try {
+    let value = read();
+    if (value !== MISMATCH) {
+      const stored = builtIn(type).encode(value, "sqlite");
+      if (!isJson && !type.codec.base) return value;
+      value = type.codec.read(stored, 0);
+      if (value !== MISMATCH && value !== undefined && type.encode(value, "sqlite") !== null) {
+        return value;
+      }
+    }
+  } catch (error) {
+    if (!isDbError(error, "invalid_input") && !isDbError(error, "decode")) throw error;
+    if (isJson) throw refusal(at, error.message.replace(/^t\.json.*?: /, ""));
+  }
+  throw refusal(at, wanted(type));
+}
+
+/** A value of this type from the text of a URL or a form. Throws `invalid_input`. */
+export function fromText(type: ColumnType, text: string, at: string): unknown {
+  const { codec } = builtIn(type);
+  const { kind } = codec;
+  if (kind === "json" || kind === "array") {
+    return fromJson(type, readJson(text, at, Number.POSITIVE_INFINITY), at);
+  }
+  const trimmed = kind === "text" || kind === "enum" ? text : text.trim();
+  return settle(type, at, () => SPELLINGS[kind].read(trimmed, codec));
+}
+
+/** A value of an array type, whose elements `read` reads. Throws `invalid_input`. */
+export function arrayOf<Given>(
+  type: ColumnType,
+  given: unknown,
+  read: ValueReader<Given>,
+  at: string,
+): unknown {
+  if (!Array.isArray(given) || given.length > LIMITS.listValues) {
+    throw refusal(at, `must be an array of at most ${LIMITS.listValues} values`);
+  }
+  const element = type.codec.element as ColumnType;
+  const items = Array.from(given, (item, i) => read(element, item, `${at}[${i}]`));
+  return settle(type, at, () => items);
+}
+
+/** A number's digits, unless there are so many that JSON's parser may have changed them. */
+function digitsOf(number: number): unknown {
+  return Number(number.toPrecision(15)) === number
+    ? (decimal as ColumnType).codec.read(number, 0)
+    : MISMATCH;
+}
+
+/** A value of this type from parsed JSON. Throws `invalid_input`. */
+export function fromJson(type: ColumnType, json: unknown, at: string): unknown {
+  const { kind, element } = type.codec;
+  if (json === null && type.isNullable) return null;
+  if (json === null && kind !== "json") throw refusal(at, `${wanted(type)}, not null`);
+  if (json === undefined) throw refusal(at, wanted(type));
+  if (element) return arrayOf(type, json, fromJson, at);
+  if (/^(json|int|real|bool)$/.test(kind)) return settle(type, at, () => json);
+  if (typeof json === "string") return fromText(type, json, at);
+  return settle(type, at, () => {
+    if (kind === "bigint" && Number.isSafeInteger(json)) return BigInt(json as number);
+    return kind === "decimal" && typeof json === "number" ? digitsOf(json) : MISMATCH;
+  });
+}
