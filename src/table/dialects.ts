@@ -53,12 +53,20 @@ const spell = (
     .map((part) => (typeof part === "object" ? quote(part.text) : wildcards["%_".indexOf(part)]))
     .join("");
 
+/** Nested calls are quicker than recursion, but the parser of an older SQLite has a short stack. */
+const MOST_NESTED_CALLS = 8;
+
 const sqlite: Spelling = {
   number: (decimal) => sql`cast(${decimal} as numeric)`,
   // It adds them as floats, whose digits past the 15th are noise.
   sumOfDecimals: (call, operand) =>
     sql`case when count(${operand}) then cast(printf('%.15g', ${call}) as numeric) end`,
   fold(text, letters) {
+    if (letters.size > MOST_NESTED_CALLS) {
+      return sql`(with recursive folding(folded, pairs) as (select lower(${text}), ${[...letters].flat().join("")}
+        union all select replace(folded, substr(pairs, 1, 1), substr(pairs, 2, 1)), substr(pairs, 3)
+        from folding where pairs <> '') select folded from folding where pairs = '')`;
+    }
     const code = (letter: string): string => `char(${letter.codePointAt(0)})`;
     const pairs = [...letters].map(([from, to]) => `, ${code(from)}, ${code(to)})`).join("");
     return sql`${trusted("replace(".repeat(letters.size))}lower(${text})${trusted(pairs)}`;

@@ -23,7 +23,7 @@ export interface Search {
   (subject: Expression<string | null>, text: string, options?: SearchOptions): Condition;
 }
 
-/** Each costs SQLite a nested call, of which D1 allows 100. */
+/** Each costs SQLite another pass over the text of every row. */
 const MOST_LETTERS = 64;
 
 /**
