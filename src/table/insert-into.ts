@@ -12,7 +12,14 @@ import { asTable, type Roles, type Table, TableSql } from "./table.ts";
 import { fieldNamed, fieldsNamed, type TableInfo } from "./table-info.ts";
 import type { FieldName } from "./table-options.ts";
 import { setClause } from "./update.ts";
-import { columnNames, excluded, onConflict, valuesClause, written } from "./write-text.ts";
+import {
+  columnNames,
+  excluded,
+  onConflict,
+  spareField,
+  valuesClause,
+  written,
+} from "./write-text.ts";
 
 /** An `insert`, which may yet be told what to do about a conflict. */
 export interface InsertQuery<Row, R extends Roles> extends Write<Row> {
@@ -65,7 +72,7 @@ function fromRows(table: TableInfo, given: unknown): Fragment {
     return fillInsert(table, values, now);
   });
   if (rows.length) return valuesClause(table, rows);
-  return sql`(${trusted(columnNames(table.fields.slice(0, 1)))}) select null where false`;
+  return sql`(${trusted(columnNames([spareField(table)]))}) select null where false`;
 }
 
 function fromQuery(table: TableInfo, given: unknown): Fragment {

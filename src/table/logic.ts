@@ -58,16 +58,21 @@ export function exists(query: Fragment): Condition {
 export function optional<T extends NonNullable<unknown> = never>(
   value: T | null | undefined,
 ): Test<T>;
-/** A test such as `gte` or `inArgs` of a value; skipped if that is `undefined` or `null`. */
-export function optional<V extends NonNullable<unknown>, T = V>(
-  value: V | null | undefined,
-  operator: (value: V) => Test<T> | List<T>,
+/** `inArgs` of a list; skipped if that is `undefined` or `null`, but not if it is empty. */
+export function optional<T>(
+  values: readonly T[] | null | undefined,
+  operator: NoInfer<(values: readonly T[]) => List<T> | Test<T>>,
 ): Test<T>;
-export function optional(value: unknown, operator?: (value: unknown) => unknown): unknown {
+/** A test such as `gte` of a value; skipped if that is `undefined` or `null`. */
+export function optional<V, T = V>(
+  value: V | null | undefined,
+  operator: (value: NoInfer<V>) => Test<T> | List<T>,
+): NoInfer<Test<T>>;
+export function optional(value: unknown, operator?: (value: never) => unknown): unknown {
   if (operator !== undefined && typeof operator !== "function") {
     throw misuse("optional takes an operator such as gte, uncalled, after its value");
   }
   if (value === undefined || value === null) return new FieldTest(() => undefined);
-  const filter = operator ? operator(value) : value;
+  const filter = operator ? operator(value as never) : value;
   return new FieldTest((subject) => applyFilter(subject, filter));
 }

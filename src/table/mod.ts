@@ -18,7 +18,7 @@ export { belongsTo, hasMany, hasOne, manyToMany, type Relation } from "./relatio
 export { type Select, select } from "./select.ts";
 export type { Field, Source } from "./source.ts";
 export { store } from "./store.ts";
-export type { Store } from "./store-interface.ts";
+export type { Store, StoreOf } from "./store-interface.ts";
 export type { NumberedPage } from "./store-reads.ts";
 export { type Table, table } from "./table.ts";
 export type { TableOptions } from "./table-options.ts";

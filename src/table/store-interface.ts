@@ -1,12 +1,12 @@
 import type { RunOptions } from "../run/options.ts";
 import type { Fragment } from "../sql/fragment.ts";
 import type { FilterOptions, ListOptions } from "./find-options.ts";
-import type { Flat, Insert, Patch, Writable } from "./infer.ts";
+import type { Flat, InferRow, Insert, Patch, Writable } from "./infer.ts";
 import type { Page } from "./page.ts";
 import type { Loaded, NoRelations, With } from "./relation.ts";
 import type { NumberedPage } from "./store-reads.ts";
 import type { DeleteOptions, UpdateOptions } from "./store-writes.ts";
-import type { Roles } from "./table.ts";
+import type { ROLES, Roles, Table } from "./table.ts";
 import type { FieldName } from "./table-options.ts";
 import type { UpsertOptions } from "./upsert.ts";
 import type { Where } from "./where.ts";
@@ -105,3 +105,10 @@ export interface Store<Row, R extends Roles = Roles, Scoped = never> {
   /** Brings back the soft-deleted row with this key, and returns it. Rejects with `not_found`. */
   restore(key: Key<Row, R["key"], Scoped>, options?: RunOptions): Promise<Row>;
 }
+
+/** A table's store, as in `StoreOf<typeof posts>`; `Scoped` names the fields of its scope. */
+export type StoreOf<T extends Table, Scoped extends keyof InferRow<T> = never> = Store<
+  InferRow<T>,
+  T[typeof ROLES],
+  Scoped
+>;

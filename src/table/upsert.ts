@@ -10,7 +10,14 @@ import { clock, fieldsGiven, fillUpdate, type RowValues } from "./row-values.ts"
 import { insertRow, newRow, returningRows, valuesInScope, verb } from "./store-writes.ts";
 import { type FieldInfo, fieldNamed, fieldsNamed, keyOf } from "./table-info.ts";
 import type { View } from "./view.ts";
-import { assignments, excluded, onConflict, uniqueSets, valuesClause } from "./write-text.ts";
+import {
+  assignments,
+  excluded,
+  onConflict,
+  spareField,
+  uniqueSets,
+  valuesClause,
+} from "./write-text.ts";
 
 /** What an upsert takes last. */
 export interface UpsertOptions<Name extends string> extends RunOptions {
@@ -80,7 +87,7 @@ export async function upsertRow(
     changes[info.softDelete.position] ??= null;
   }
   // Only a row that is updated is returned, so with nothing to change a field is set to itself.
-  const spare = info.fields.find((field) => !field.isGenerated) ?? (on[0] as FieldInfo);
+  const spare = spareField(info);
   if (!changes.length) changes[spare.position] = view.column(spare);
 
   const hasIdentity = fieldsGiven(info, inserted).some((field) => field.isGenerated);

@@ -13,6 +13,11 @@ export function columnNames(fields: readonly FieldInfo[]): string {
   return fields.map(({ column }) => quoteName(column)).join(", ");
 }
 
+/** A field to name in a write that has none of its own: one that can be written, if there is one. */
+export function spareField({ fields }: TableInfo): FieldInfo {
+  return fields.find((field) => !field.isGenerated) ?? (fields[0] as FieldInfo);
+}
+
 /** What is written to a field: an expression, or a value that the field's type encodes. */
 export function written(field: FieldInfo, value: unknown): Fragment {
   if (value instanceof Sql) return enclosed(value);
@@ -42,7 +47,7 @@ export function valuesClause(table: TableInfo, rows: readonly RowValues[], befor
     return spelled(({ columnDefault }) => columnDefault(declared));
   };
   if (!given.length && rows.length === 1) return sql`default values`;
-  const fields = given.length ? given : table.fields.slice(0, 1);
+  const fields = given.length ? given : [spareField(table)];
   const tuples = rows.map(
     (row) => sql`(${commas(fields.map((it) => cell(it, row[it.position])))})`,
   );

@@ -7,6 +7,7 @@ import { cases as properties } from "./properties.js";
 import { cases as scripts } from "./scripts.js";
 import { cases as shapes } from "./shapes.js";
 import { cases as statements } from "./statements.js";
+import { cases as stores } from "./stores.js";
 import { cases as transactionModel } from "./transaction-model.js";
 import { cases as transactions } from "./transactions.js";
 import { cases as values } from "./values.js";
@@ -23,6 +24,7 @@ export const cases = [
   ...errors,
   ...hooks,
   ...migrations,
+  ...stores,
   ...properties,
   ...transactionModel,
 ];
