@@ -12,7 +12,7 @@ export function textOf(path: string): string | undefined {
  * Writes a module to `--out`, or else prints it. Without `--force`, it replaces only a file that
  * starts with `marker`, since any other may hold someone's work.
  */
-export function writeModule({ options, result, say }: Call, text: string, marker = text): void {
+export function writeModule({ options, result, say }: Call, text: string, marker?: string): void {
   const { out, force, json } = options;
   if (!out) {
     if (json) result.module = text;
@@ -20,7 +20,8 @@ export function writeModule({ options, result, say }: Call, text: string, marker
     return;
   }
   const before = textOf(out);
-  if (before && !force && !before.startsWith(marker)) {
+  const isOurs = before === text || (marker && before?.startsWith(marker));
+  if (before && !force && !isOurs) {
     throw new Error(`${out} exists, and may have been edited: add --force to overwrite it`);
   }
   mkdirSync(dirname(out), { recursive: true });

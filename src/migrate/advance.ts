@@ -1,131 +1,119 @@
-import { isDbError, misuse, traceToCaller } from "../error/db-error.ts";
-import { Database } from "../run/database.ts";
+import { isDbError } from "../error/db-error.ts";
+import type { Database } from "../run/database.ts";
 import { ENGINES } from "../run/engines.ts";
-import { DB_OPTIONS, FLAG, type OptionRules } from "../run/options.ts";
-import { type Db, sessionOf } from "../run/session.ts";
 import { backOff } from "../run/wait.ts";
-import { BEGIN_OPTIONS } from "../run/with-tx.ts";
 import { createLedger, type Entry, isSameLedger, readLedger } from "./ledger.ts";
-import { checkMigrations, type Direction, type Migration } from "./migration.ts";
-import { type Plan, planStep, stepFailure } from "./plan-step.ts";
-import { runStep } from "./run-step.ts";
-import { compare, problemWith, type Standing, type Summed, withChecksums } from "./standing.ts";
+import type { MigrateOptions } from "./migrate-options.ts";
+import { type Direction, migrationError } from "./migration.ts";
+import { planStep, stepFailure } from "./plan-step.ts";
+import { type Move, runStep } from "./run-step.ts";
+import { compare, problemWith, type Standing, type Summed } from "./standing.ts";
 
-/** A step that has been committed. */
-export interface MigrationProgress {
-  /** The migration's id. */
-  readonly id: string;
-  /** Which of its steps it was. */
-  readonly direction: "up" | "down";
-  /** Milliseconds, waiting included. */
-  readonly duration: number;
-}
+/** One call's way up or down, among other instances that may be on the same way. */
+export class Advance {
+  readonly #db: Database;
+  readonly #direction: Direction;
+  readonly #options: MigrateOptions;
+  readonly #wait: number;
+  readonly #taken: string[] = [];
+  /** The ledger as last known; nothing if there is none. */
+  #entries: Entry[] | undefined;
+  /** When the ledger was last seen to move. */
+  #since = performance.now();
 
-/** What `migrate` takes. */
-export interface MigrateOptions {
-  /** The id of the migration that is to be the latest applied one. */
-  readonly to?: string | undefined;
-  /** Checks and reads all that would run, and writes nothing. */
-  readonly dryRun?: boolean | undefined;
-  /**
-   * Milliseconds to wait for another instance that has SQLite's write lock, or is in a migration
-   * with no transaction; 60,000 by default.
-   */
-  readonly wait?: number | undefined;
-  /** Called after each step. If it throws, no further step is taken. */
-  readonly onStep?: ((progress: MigrationProgress) => void) | undefined;
-  /** Stops with `aborted`. The step under way is rolled back, if it has a transaction. */
-  readonly signal?: AbortSignal | undefined;
-}
+  constructor(db: Database, direction: Direction, options: MigrateOptions) {
+    this.#db = db;
+    this.#direction = direction;
+    this.#options = options;
+    this.#wait = options.dryRun ? 0 : (options.wait ?? 60_000);
+  }
 
-/** The rules for {@linkcode MigrateOptions}. */
-export const MIGRATE_OPTIONS = {
-  to: [(value) => typeof value === "string", "a migration's id"],
-  dryRun: FLAG,
-  wait: DB_OPTIONS.timeout,
-  onStep: [(value) => typeof value === "function", "a function"],
-  signal: BEGIN_OPTIONS.signal,
-} as OptionRules;
+  get #mayWait(): boolean {
+    return performance.now() - this.#since < this.#wait;
+  }
 
-/** Checks the first two arguments that all the calls take, and runs one on what they stand for. */
-export async function withMigrations<T>(
-  db: Db,
-  migrations: readonly Migration[],
-  fn: (db: Database, migrations: Summed[]) => Promise<T>,
-): Promise<T> {
-  try {
-    const session = sessionOf(db);
-    if (!(session instanceof Database)) {
-      throw misuse(
-        "Migrations make their own transactions: give them the database, outside withTx",
+  /** Another instance's migration can hold SQLite's lock for longer than one statement waits. */
+  #isWorthRetry(error: unknown): boolean {
+    return isDbError(error, "busy") && ENGINES[this.#db.dialect].failsOnLocks && this.#mayWait;
+  }
+
+  /** Reads the ledger again, and resolves to whether it has moved. */
+  async #look(how = readLedger): Promise<boolean> {
+    const before = this.#entries ?? [];
+    try {
+      this.#entries = await how(this.#db, this.#options.signal);
+    } catch (error) {
+      if (this.#isWorthRetry(error)) return this.#look(how);
+      throw error;
+    }
+    if (isSameLedger(before, this.#entries ?? [])) return false;
+    this.#since = performance.now();
+    return true;
+  }
+
+  /** Resolves to false if the step is to be chosen again, because another instance was in the way. */
+  async #take(move: Move, { id }: Standing): Promise<boolean> {
+    const { direction, checksum } = move;
+    if (this.#taken.includes(id)) {
+      throw migrationError(
+        id,
+        "has just run, but the ledger no longer says so: does it change that?",
       );
     }
-    return await fn(session, await withChecksums(checkMigrations(migrations), session.dialect));
-  } catch (error) {
-    throw traceToCaller(error);
-  }
-}
-
-/**
- * Takes the steps that `choose` picks, one transaction each, and resolves to the ids of those that
- * were taken here. Whenever another instance has moved the ledger, it chooses again.
- */
-export async function advance(
-  db: Database,
-  migrations: readonly Summed[],
-  direction: Direction,
-  choose: (standings: readonly Standing[]) => Standing[],
-  { dryRun, wait = 60_000, onStep, signal }: MigrateOptions,
-): Promise<string[]> {
-  const taken: string[] = [];
-  const plans = new Map<string, Plan>();
-  let entries = await readLedger(db, signal);
-  let since = performance.now();
-  for (let pauses = 0; ; ) {
-    const standings = compare(migrations, entries ?? []);
-    const chosen = choose(standings);
-    // A newer release's unfinished migration is no concern of code that has nothing to do.
-    const concerns = standings.filter(({ migration }) => migration || chosen.length);
-    const isRunning = ({ state, changedAt, readAt }: Entry): boolean =>
-      /^(applying|reverting)$/.test(state) && +readAt - +changedAt < wait;
-    const mayWait = !dryRun && performance.now() - since < wait;
-    if (mayWait && concerns.some(({ entry }) => entry && isRunning(entry))) {
-      await backOff(4 + pauses++, 1000, signal);
-      entries = await readLedger(db, signal);
-      continue;
-    }
-    for (const standing of concerns) {
-      const problem = problemWith(standing);
-      if (problem) throw problem;
-    }
-    for (const { id, migration } of chosen) {
-      if (!plans.has(id)) plans.set(id, planStep(db, migration as Migration, direction));
-    }
-    const [next] = chosen;
-    if (dryRun) return chosen.map(({ id }) => id);
-    if (!next) return taken;
-    if (!entries) {
-      entries = await createLedger(db, signal);
-      continue;
-    }
-    const { id, entry } = next;
-    const { checksum } = next.migration as Summed;
-    const move = { id: entry?.id ?? id, checksum, direction, plan: plans.get(id) as Plan };
-    const failure = await runStep(db, move, entries, signal);
-    if (!failure) {
-      taken.push(id);
-      onStep?.({ id, direction, duration: performance.now() - since });
-      entries = await readLedger(db, signal);
-    } else {
+    const entries = this.#entries ?? [];
+    const failure = await runStep(this.#db, move, entries, this.#options.signal);
+    if (failure) {
       if (isDbError(failure.error, "aborted")) throw failure.error;
-      const before: Entry[] = entries;
-      entries = await readLedger(db, signal).catch(() => before);
-      if (isSameLedger(before, entries ?? [])) {
-        const isLocked = isDbError(failure.error, "busy") && ENGINES[db.dialect].failsOnLocks;
-        if (isLocked && performance.now() - since < wait) continue;
-        throw stepFailure(id, direction, await failure.explain());
-      }
+      const hasMoved = await this.#look().catch(() => false);
+      if (hasMoved || this.#isWorthRetry(failure.error)) return false;
+      throw stepFailure(id, direction, await failure.explain());
     }
-    since = performance.now();
+    // Only the ledger's end ever moves, and the next step's claim checks this guess.
+    const now = new Date();
+    const entry: Entry = { id, checksum, state: "applied", changedAt: now, readAt: now };
+    this.#entries = direction === "up" ? [...entries, entry] : entries.slice(0, -1);
+    this.#taken.push(id);
+    this.#options.onStep?.({ id, direction, duration: performance.now() - this.#since });
+    this.#since = performance.now();
+    return true;
+  }
+
+  #isRunning({ state, changedAt, readAt }: Entry): boolean {
+    return /^(applying|reverting)$/.test(state) && +readAt - +changedAt < this.#wait;
+  }
+
+  /**
+   * Takes the steps that `choose` picks, one transaction each, and resolves to the ids of those
+   * that were taken here. Whenever another instance has moved the ledger, it chooses again.
+   */
+  async run(
+    migrations: readonly Summed[],
+    choose: (standings: readonly Standing[]) => Standing[],
+  ): Promise<string[]> {
+    const direction = this.#direction;
+    await this.#look();
+    for (let pauses = 0; ; ) {
+      const standings = compare(migrations, this.#entries ?? []);
+      const chosen = choose(standings);
+      // A newer release's unfinished migration is no concern of code that has nothing to do.
+      const concerns = standings.filter(({ migration }) => migration || chosen.length);
+      if (this.#mayWait && concerns.some(({ entry }) => entry && this.#isRunning(entry))) {
+        await backOff(4 + pauses++, 1000, this.#options.signal);
+        await this.#look();
+        continue;
+      }
+      const problem = concerns.map(problemWith).find(Boolean);
+      if (problem) throw problem;
+      const moves = chosen.map(({ id, entry, migration }): Move => {
+        const plan = planStep(this.#db, migration as Summed, direction);
+        return { id: entry?.id ?? id, checksum: (migration as Summed).checksum, direction, plan };
+      });
+      if (this.#options.dryRun) return chosen.map(({ id }) => id);
+      if (moves.length && !this.#entries && (await this.#look(createLedger))) continue;
+      let done = 0;
+      while (moves[done] && (await this.#take(moves[done] as Move, chosen[done] as Standing)))
+        done++;
+      if (done === moves.length) return this.#taken;
+    }
   }
 }

@@ -1,11 +1,11 @@
 import { misuse } from "../error/db-error.ts";
 import { exec } from "../run/exec.ts";
 import type { Db } from "../run/session.ts";
-import { withMigrations } from "./advance.ts";
 import { createLedger, forget, readLedger, record } from "./ledger.ts";
 import type { Migration } from "./migration.ts";
 import { findById } from "./migration-id.ts";
 import { compare, type Summed } from "./standing.ts";
+import { withMigrations } from "./with-migrations.ts";
 
 /**
  * Writes in the ledger that a migration is applied or pending, and runs none of it: to settle one

@@ -1,10 +1,12 @@
 import { misuse } from "../error/db-error.ts";
 import { checkOptions, type OptionRules } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { advance, MIGRATE_OPTIONS, type MigrateOptions, withMigrations } from "./advance.ts";
+import { Advance } from "./advance.ts";
+import { MIGRATE_OPTIONS, type MigrateOptions } from "./migrate-options.ts";
 import { type Migration, migrationError } from "./migration.ts";
 import { findById } from "./migration-id.ts";
 import type { Standing } from "./standing.ts";
+import { withMigrations } from "./with-migrations.ts";
 
 /** What `migrateDown` takes. */
 export interface MigrateDownOptions extends MigrateOptions {
@@ -44,6 +46,6 @@ export function migrateDown(
       }
       return chosen;
     };
-    return advance(database, all, "down", choose, options);
+    return new Advance(database, "down", options).run(all, choose);
   });
 }

@@ -1,9 +1,11 @@
 import { checkOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { advance, MIGRATE_OPTIONS, type MigrateOptions, withMigrations } from "./advance.ts";
+import { Advance } from "./advance.ts";
+import { MIGRATE_OPTIONS, type MigrateOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
 import { findById, sortKey } from "./migration-id.ts";
 import type { Standing } from "./standing.ts";
+import { withMigrations } from "./with-migrations.ts";
 
 /**
  * Applies the pending migrations in the order of their ids, each in one transaction with its row
@@ -22,6 +24,6 @@ export function migrate(
     checkOptions(options, MIGRATE_OPTIONS);
     const last = options.to === undefined ? undefined : sortKey(findById(all, options.to).id);
     const isDue = ({ id, entry }: Standing): boolean => !entry && (!last || sortKey(id) <= last);
-    return advance(database, all, "up", (standings) => standings.filter(isDue), options);
+    return new Advance(database, "up", options).run(all, (standings) => standings.filter(isDue));
   });
 }

@@ -1,9 +1,9 @@
 import type { RunOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { withMigrations } from "./advance.ts";
 import { readLedger } from "./ledger.ts";
 import type { Migration } from "./migration.ts";
 import { compare, type MigrationState, problemWith } from "./standing.ts";
+import { withMigrations } from "./with-migrations.ts";
 
 /** Where one migration stands. */
 export interface MigrationStatus {

@@ -25,11 +25,22 @@ const PLAIN_BOUNDARY =
 /** How dbmate, goose and sql-migrate begin the half of a file that undoes the other. */
 const DOWN_SECTION = /^--\s*(migrate:|\+goose\s+|\+migrate\s+)down\b/i;
 
+/** What web pages and word processors put in place of a space or a quote. */
+const LOOK_ALIKE = /[\xa0\u2000-\u200b\u2018\u2019\u201c\u201d\u202f\u3000]/;
+
+function adviceFor({ kind, code, message }: DbError): string {
+  if (code === "25001") return '. Add the comment "-- rowkit: no-transaction"';
+  const point = kind === "syntax" && LOOK_ALIKE.exec(message)?.[0].charCodeAt(0);
+  if (!point) return "";
+  const name = `U+${point.toString(16).toUpperCase().padStart(4, "0")}`;
+  return `. It has the character ${name}, which only looks like a space or a quote: type it again`;
+}
+
 /** The error for a step that failed. */
 export function stepFailure(id: string, direction: Direction, cause: unknown): DbError {
-  const { line, sql, code } = isDbError(cause) ? cause : ({} as Partial<DbError>);
+  const { line, sql } = isDbError(cause) ? cause : ({} as Partial<DbError>);
   const said = (cause instanceof Error ? cause.message : String(cause)).replace(/^Line \d+: /, "");
-  const advice = code === "25001" ? '. Add the comment "-- rowkit: no-transaction"' : "";
+  const advice = isDbError(cause) ? adviceFor(cause) : "";
   const where = `${direction === "down" ? " going down" : ""}${line ? ` at line ${line}` : ""}`;
   return migrationError(id, `failed${where}: ${said}${advice}`, {
     cause,

@@ -1,5 +1,6 @@
 import { type DbError, isDbError } from "../error/db-error.ts";
 import type { Database } from "../run/database.ts";
+import { InteractiveDatabase } from "../run/interactive-database.ts";
 import { locateIn, runAsWritten } from "../run/script-as-written.ts";
 import { compile } from "../sql/compile.ts";
 import type { Fragment, Sql } from "../sql/fragment.ts";
@@ -55,7 +56,8 @@ async function make(db: Database, attempt: Attempt): Promise<ScriptFailure | und
   } catch (error) {
     const explain = async (): Promise<unknown> => {
       const isVague = isDbError(error) && error.line === undefined && REPEATABLE.test(error.kind);
-      const located = isVague ? await findLine(db, attempt, error) : (error as DbError);
+      const isBlind = isVague && !(db instanceof InteractiveDatabase);
+      const located = isBlind ? await findLine(db, attempt, error) : (error as DbError);
       const finding = findingIn(error);
       return finding && located.line ? atLine(finding, located.line) : (finding ?? located);
     };

@@ -107,6 +107,8 @@ check("a rebuild's foreign keys are checked before it commits", SQLITE, async ({
   assert.equal(error.cause.kind, "foreign_key");
   assert.equal(await scanRow(db, sql`select count(*) from parents`.into(t.int)), 2);
   await failure(addNote(db, 3), "foreign_key");
+  const broken = [family(""), { id: "2_rebuild", up: `${rebuild()}\nselect nonsense` }];
+  await failure(migrate(db, broken), "migration", /at line 5: .*no such column/);
   const up = `pragma foreign_keys = off; begin; ${rebuild()} commit; pragma foreign_keys = on;`;
   await migrate(db, [family(""), { id: "2_rebuild", up }]);
   assert.deepEqual(await columnsOfParents(db), ["id", "name"]);

@@ -1,0 +1,24 @@
+import { misuse, traceToCaller } from "../error/db-error.ts";
+import { Database } from "../run/database.ts";
+import { type Db, sessionOf } from "../run/session.ts";
+import { checkMigrations, type Migration } from "./migration.ts";
+import { type Summed, withChecksums } from "./standing.ts";
+
+/** Checks the first two arguments that all the calls take, and runs one on what they stand for. */
+export async function withMigrations<T>(
+  db: Db,
+  migrations: readonly Migration[],
+  fn: (db: Database, migrations: Summed[]) => Promise<T>,
+): Promise<T> {
+  try {
+    const session = sessionOf(db);
+    if (!(session instanceof Database)) {
+      throw misuse(
+        "Migrations make their own transactions: give them the database, outside withTx",
+      );
+    }
+    return await fn(session, await withChecksums(checkMigrations(migrations), session.dialect));
+  } catch (error) {
+    throw traceToCaller(error);
+  }
+}
