@@ -4,9 +4,9 @@ import { parseJson } from "../shape/json-text.ts";
 import { refusal } from "./refusal.ts";
 
 /**
- * What one request may hold. The tightest engine is D1, with 100 parameters, 100 levels in an
- * expression and 100 KB in a statement: conditions, nesting, letters and order are set so that a
- * request at all four limits still leaves room there for a cursor and the app's own conditions.
+ * What one request may hold. D1 has 100 parameters, and libSQL's parser a stack of 100: a request at
+ * the limits on conditions, nesting and order at once still leaves room there for a cursor and a
+ * few conditions of the app's own.
  */
 export const LIMITS = {
   /** Of a query string, or of a filter as JSON. */
@@ -16,8 +16,6 @@ export const LIMITS = {
   nesting: 8,
   listValues: 10_000,
   orderFields: 4,
-  /** Different letters beyond A to Z in one search that ignores case: each is a nested call. */
-  letters: 40,
   /** D1's own limit on a LIKE or GLOB pattern. */
   patternBytes: 50,
   bodyBytes: 1_000_000,

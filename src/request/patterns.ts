@@ -1,3 +1,4 @@
+import type { DbError } from "../error/db-error.ts";
 import type { Fragment } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
 import { contains, endsWith, foldCase, like, startsWith } from "../table/text-search.ts";
@@ -7,12 +8,10 @@ import { refusal } from "./refusal.ts";
 /** The text as a search that ignores case sends it. Throws `invalid_input` for too many letters. */
 function folded(text: string, at: string): string {
   try {
-    const [lower, letters] = foldCase(text);
-    if (letters.size <= LIMITS.letters) return lower;
-  } catch {
-    // Its own limit is higher, and its message does not name the parameter.
+    return foldCase(text)[0];
+  } catch (error) {
+    throw refusal(at, (error as DbError).message);
   }
-  throw refusal(at, `must have at most ${LIMITS.letters} different letters beyond A to Z`);
 }
 
 /** Whether the subject has a word in it, in either case. */
