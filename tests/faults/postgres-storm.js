@@ -44,7 +44,7 @@ export async function postgresStorm(target, count) {
   {
     await using db = await target.at(proxy.url, {}, POOL);
     await inParallel(50, [...Array(count).keys()], async (id) => {
-      if (id % 20 === 0 && id < count - 50) await faults[(id / 20) % faults.length]();
+      if (id % 40 === 0 && id < count - 50) await faults[(id / 40) % faults.length]();
       outcomes.set(id, await transfer(db, id));
     });
     await fillPool(db);

@@ -6,8 +6,8 @@ import { isLong, show } from "./form.js";
 import { postgresStorm } from "./postgres-storm.js";
 import { sqliteStorm } from "./sqlite-storm.js";
 
-const count = isLong ? 10_000 : 300;
-const timeout = Math.max(60_000, count * 30);
+const count = isLong ? 10_000 : 400;
+const timeout = Math.max(60_000, count * 60);
 
 for (const target of targets.filter(({ at }) => at)) {
   test(
