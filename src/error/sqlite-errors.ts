@@ -26,7 +26,7 @@ const SQLITE_CONSTRAINT = 19;
 
 /** Understands an error from any SQLite driver. */
 export function diagnoseSqlite(fault: DriverFault): Diagnosis | undefined {
-  const message = String(fault.message).replace(/^(?:[A-Z1]+_[A-Z_]+: )+/, "");
+  const message = String(fault.message).replace(/^(?:[A-Z1]+_[A-Z_]+: |SQL.{3,6} error: )+/, "");
   // A trigger's `raise` has its author's message, and under node:sqlite only a number says so.
   const raised = (Number(fault.errcode) & 0xff) === SQLITE_CONSTRAINT ? "SQLITE_CONSTRAINT" : "";
   const clues = `${message} ${fault.message} ${fault.code} ${raised}`;
