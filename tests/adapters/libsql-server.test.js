@@ -1,25 +1,14 @@
 import assert from "node:assert/strict";
-import {
-  afterCommit,
-  batch,
-  exec,
-  execScript,
-  fromLibsql,
-  scanAll,
-  scanRow,
-  sql,
-  t,
-  withTx,
-} from "rowkit";
+import { afterCommit, batch, exec, execScript, fromLibsql, scanRow, sql, t, withTx } from "rowkit";
 import { connect } from "rowkit/connect";
 import { failure } from "../contract/case.js";
+import { noteIds } from "../contract/notes.js";
 import { freePort } from "../support/postgres-server.js";
 import { noPermissions } from "../support/runtime.js";
 import { libsqlOver } from "../support/targets/libsql-server.js";
 import { test } from "../support/test.js";
 
 const add = (id) => sql`insert into notes (id) values (${id})`;
-const ids = (db) => scanAll(db, sql`select id from notes order by id`.into(t.int));
 
 for (const [scheme, label] of [
   ["http", "HTTP"],
@@ -42,10 +31,10 @@ for (const [scheme, label] of [
   check(
     "a scan, an exec and a batch are one request each, the first too",
     async ({ db, count }) => {
-      assert.equal(await count(() => ids(db)), 1);
+      assert.equal(await count(() => noteIds(db)), 1);
       assert.equal(await count(() => exec(db, add(1))), 1);
       assert.equal(await count(() => batch(db, [add(2), add(3), sql`select 1`])), 1);
-      assert.deepEqual(await ids(db), [1, 2, 3]);
+      assert.deepEqual(await noteIds(db), [1, 2, 3]);
     },
   );
 
@@ -59,7 +48,7 @@ for (const [scheme, label] of [
         await tx.commit();
       });
       assert.equal(
-        await count(() => withTx(db, (tx) => exec(tx, add(2)).then(() => ids(tx)))),
+        await count(() => withTx(db, (tx) => exec(tx, add(2)).then(() => noteIds(tx)))),
         bare,
       );
     },
@@ -79,9 +68,9 @@ for (const [scheme, label] of [
         };
         await failure(withTx(db, expiring), "connection", /idle or open too long/);
       }
-      assert.deepEqual(await ids(db), []);
+      assert.deepEqual(await noteIds(db), []);
       await withTx(db, (tx) => exec(tx, add(3)));
-      assert.deepEqual(await ids(db), [3]);
+      assert.deepEqual(await noteIds(db), [3]);
     });
   }
 
@@ -97,7 +86,7 @@ for (const [scheme, label] of [
       };
       await failure(withTx(db, write, { retry: 3 }), "commit_unknown");
       assert.deepEqual(calls, ["callback"]);
-      assert.deepEqual(await ids(db), [1]);
+      assert.deepEqual(await noteIds(db), [1]);
     },
   );
 
@@ -109,8 +98,8 @@ for (const [scheme, label] of [
       server.fail(/^insert/, "lose reply");
       await failure(batch(db, [add(2), add(3)]), "commit_unknown");
       server.fail(/^select id/, "lose reply");
-      await failure(ids(db), "connection");
-      assert.deepEqual(await ids(db), [1, 2, 3]);
+      await failure(noteIds(db), "connection");
+      assert.deepEqual(await noteIds(db), [1, 2, 3]);
     },
   );
 
@@ -127,7 +116,7 @@ for (const [scheme, label] of [
         await failure(exec(tx, add(3)), "rolled_back");
       };
       await failure(withTx(db, careless), "rolled_back");
-      assert.deepEqual(await ids(db), []);
+      assert.deepEqual(await noteIds(db), []);
     },
   );
 
@@ -191,7 +180,7 @@ for (const [scheme, label] of [
       server.fail(/^insert/, { status, body });
       await failure(exec(db, add(1)), write);
       server.fail(/^select id/, { status, body });
-      await failure(ids(db), read);
+      await failure(noteIds(db), read);
     }
     server.fail(/^COMMIT/, { status: 502 });
     await failure(

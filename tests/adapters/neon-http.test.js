@@ -1,27 +1,13 @@
 import assert from "node:assert/strict";
-import { Hono } from "hono";
-import {
-  batch,
-  begin,
-  exec,
-  execScript,
-  fromNeonHttp,
-  scanAll,
-  scanRow,
-  sql,
-  t,
-  withTx,
-} from "rowkit";
-import { database, transaction } from "rowkit/hono";
+import { batch, exec, execScript, fromNeonHttp, scanRow, sql, t } from "rowkit";
 import { failure } from "../contract/case.js";
+import { note, noteIds } from "../contract/notes.js";
 import { stopPostgres } from "../support/postgres.js";
 import { freePort } from "../support/postgres-server.js";
 import { noPermissions } from "../support/runtime.js";
 import { neonHttp } from "../support/targets/neon.js";
 import { teardown, test } from "../support/test.js";
-
-const add = (id) => sql`insert into notes (id) values (${id})`;
-const ids = (db) => scanAll(db, sql`select id from notes order by id`.into(t.int));
+import { assertNoTransactions } from "./no-transactions.js";
 
 const check = (name, run) =>
   test(`Neon over HTTP: ${name}`, { skip: noPermissions }, async () => {
@@ -33,9 +19,9 @@ const check = (name, run) =>
   });
 
 check("a scan, an exec, a batch and a script are one request each", async ({ db, server }) => {
-  await ids(db);
-  await exec(db, add(1));
-  await batch(db, [add(2), add(3), add(4)]);
+  await noteIds(db);
+  await exec(db, note(1));
+  await batch(db, [note(2), note(3), note(4)]);
   await execScript(db, "create table a (); create table b ()");
   assert.deepEqual(
     server.requests.map((statements) => statements.length),
@@ -46,15 +32,7 @@ check("a scan, an exec, a batch and a script are one request each", async ({ db,
 check(
   "withTx, begin and Hono's transaction() name batch, and send nothing",
   async ({ db, server }) => {
-    await failure(
-      withTx(db, () => assert.fail("the callback ran")),
-      "unsupported",
-      /batch/,
-    );
-    await failure(begin(db), "unsupported", /batch/);
-    const app = new Hono().use(database(db), transaction()).get("/", (c) => c.text("ran"));
-    app.onError((error, c) => c.text(`${error.kind}: ${error.message}`));
-    assert.match(await (await app.request("/")).text(), /^unsupported: .*batch/);
+    await assertNoTransactions(db);
     assert.deepEqual(server.requests, []);
   },
 );
@@ -63,10 +41,10 @@ check(
   "a lost reply is commit_unknown for a write, and connection for a read",
   async ({ db, server }) => {
     server.fail("lose reply");
-    await failure(batch(db, [add(1), add(2)]), "commit_unknown");
+    await failure(batch(db, [note(1), note(2)]), "commit_unknown");
     server.fail("lose reply");
-    await failure(ids(db), "connection");
-    assert.deepEqual(await ids(db), [1, 2]);
+    await failure(noteIds(db), "connection");
+    assert.deepEqual(await noteIds(db), [1, 2]);
   },
 );
 
@@ -83,20 +61,20 @@ check("a status tells whether a write may have happened", async ({ db, server })
     [507, { message: "response is too large" }, "limit"],
   ]) {
     server.fail({ status, body });
-    await failure(exec(db, add(1)), kind);
+    await failure(exec(db, note(1)), kind);
   }
 });
 
 check("an endpoint that is down is connection, even for a write", async ({ db }) => {
   const { neonConfig } = await import("@neondatabase/serverless");
   neonConfig.fetchEndpoint = `http://127.0.0.1:${await freePort()}/sql`;
-  await failure(exec(db, add(1)), "connection");
+  await failure(exec(db, note(1)), "connection");
 });
 
 check("a connection string that the client refuses is misuse, without its password", async () => {
   const { neon } = await import("@neondatabase/serverless");
   const db = fromNeonHttp(neon("mysql://me:hunter2@127.0.0.1/app"));
-  const error = await failure(exec(db, add(1)), "misuse", /connection string/);
+  const error = await failure(exec(db, note(1)), "misuse", /connection string/);
   assert.doesNotMatch(JSON.stringify(error), /hunter2/);
 });
 
@@ -119,7 +97,7 @@ check(
 
 check("closing one wrapper leaves the client to the next request's", async ({ db, client }) => {
   await db.close();
-  assert.deepEqual(await ids(fromNeonHttp(client)), []);
+  assert.deepEqual(await noteIds(fromNeonHttp(client)), []);
 });
 
 teardown("the endpoint and Postgres", () => neonHttp.stop().then(stopPostgres));

@@ -265,6 +265,7 @@ check(
   async ({ db }) => {
     let straggler;
     let later;
+    const [committed, undone] = [Promise.withResolvers(), Promise.withResolvers()];
     await withTx(db, async () => {
       await addNote(db, 1);
       await assert.rejects(
@@ -272,14 +273,16 @@ check(
         isUndo,
       );
       afterCommit(db, () => addNote(db, 3));
-      later = sleep(30).then(() => addNote(db, 4));
+      later = committed.promise.then(() => addNote(db, 4));
     });
+    committed.resolve();
     await later;
     const work = withTx(db, () => {
-      straggler = sleep(20).then(() => addNote(db, 6));
+      straggler = undone.promise.then(() => addNote(db, 6));
       return addNote(db, 5).then(fail);
     });
     await assert.rejects(work, isUndo);
+    undone.resolve();
     await failure(straggler, "misuse", /ended/);
     assert.deepEqual(await noteIds(db), [1, 3, 4]);
   },

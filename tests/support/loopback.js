@@ -3,6 +3,8 @@ import { Buffer } from "node:buffer";
 /** Listens on a free loopback port. `stop` also drops the sockets that are still open. */
 export async function listen(server) {
   const sockets = new Set();
+  // Otherwise an HTTP server may close a kept socket just as a slow machine reuses it.
+  server.keepAliveTimeout = 0;
   server.on("connection", (socket) => {
     sockets.add(socket.once("close", () => sockets.delete(socket)));
   });

@@ -53,7 +53,8 @@ export async function startWorker(contents, { nodeCompat = false, ...options } =
   });
   const url = await miniflare.ready;
   return {
-    fetch: (path, init) => fetch(new URL(path, url), init),
+    // workerd may close a kept socket just as a slow machine reuses it.
+    fetch: (path, init) => fetch(new URL(path, url), { ...init, headers: { connection: "close" } }),
     stop: () => miniflare.dispose(),
   };
 }

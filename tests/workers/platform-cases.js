@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { Hono } from "hono";
 import {
   batch,
   begin,
@@ -13,8 +12,9 @@ import {
   t,
   withTx,
 } from "rowkit";
-import { database, transaction } from "rowkit/hono";
+import { assertNoTransactions } from "../adapters/no-transactions.js";
 import { contract, failure, sleep } from "../contract/case.js";
+import { noteIds } from "../contract/notes.js";
 
 // What D1 and Durable Objects promise beyond the contract. `target.client` is the bare binding.
 
@@ -24,7 +24,6 @@ const durable = contract();
 
 const NOTES = "create table notes (id integer primary key, body)";
 const add = (id) => sql`insert into notes (id) values (${id})`;
-const ids = (db) => scanAll(db, sql`select id from notes order by id`.into(t.int));
 
 both.check("a list of 50,000 ids works, and 101 plain parameters name inArgs", async ({ db }) => {
   await execScript(db, `${NOTES}; insert into notes (id) values (1), (2), (99999), (100001)`);
@@ -125,7 +124,7 @@ both.check(
     const off = `pragma foreign_keys = off; begin; ${dump} commit;`;
     await failure(execScript(db, off), "unsupported", /defer_foreign_keys/);
     await execScript(db, `pragma defer_foreign_keys = on; ${dump}`);
-    assert.deepEqual(await ids(db), [1]);
+    assert.deepEqual(await noteIds(db), [1]);
   },
 );
 
@@ -144,20 +143,12 @@ both.check(
       await atomically([defer, tag(id), add(id)]);
       await failure(exec(db, tag(9)), "foreign_key");
     }
-    assert.deepEqual(await ids(db), [...ways.keys()]);
+    assert.deepEqual(await noteIds(db), [...ways.keys()]);
   },
 );
 
 d1.check("withTx, begin and Hono's transaction() name batch", async ({ db }) => {
-  await failure(
-    withTx(db, () => assert.fail("the callback ran")),
-    "unsupported",
-    /batch/,
-  );
-  await failure(begin(db), "unsupported", /batch/);
-  const app = new Hono().use(database(db), transaction()).get("/", (c) => c.text("ran"));
-  app.onError((error, c) => c.text(`${error.kind}: ${error.message}`));
-  assert.match(await (await app.request("/")).text(), /^unsupported: .*batch/);
+  await assertNoTransactions(db);
 });
 
 /** A session of the binding, whose requests to the database go through `send`. */
@@ -174,7 +165,7 @@ d1.check("a scan, an exec, a batch and a script are one request each", async ({ 
   await execScript(db, `${NOTES}; create index bodies on notes (body)`);
   await exec(db, add(1));
   await batch(db, [add(2), add(3)]);
-  assert.deepEqual(await ids(db), [1, 2, 3]);
+  assert.deepEqual(await noteIds(db), [1, 2, 3]);
   assert.equal(requests, 4);
 });
 
@@ -198,7 +189,7 @@ d1.check(
         Response.json({ success: false, error }),
       );
       await failure(exec(db, add(1)), write);
-      await failure(ids(db), read);
+      await failure(noteIds(db), read);
     }
   },
 );
@@ -208,7 +199,7 @@ d1.check(
   async ({ target }) => {
     const db = sessionThrough(target.client, async () => new Response('[{"results":[["hunter2"'));
     await failure(exec(db, add(1)), "commit_unknown");
-    assert.doesNotMatch(JSON.stringify(await failure(ids(db), "connection")), /hunter2/);
+    assert.doesNotMatch(JSON.stringify(await failure(noteIds(db), "connection")), /hunter2/);
   },
 );
 
@@ -227,7 +218,7 @@ durable.check("a rollback undoes the object's key-value writes too", async ({ db
     throw stop;
   };
   await assert.rejects(withTx(db, write), (error) => error === stop);
-  assert.deepEqual([await ids(db), await target.client.get("key")], [[], undefined]);
+  assert.deepEqual([await noteIds(db), await target.client.get("key")], [[], undefined]);
 });
 
 durable.check(
@@ -240,7 +231,7 @@ durable.check(
     for (let i = 0; i < 10; i++) await target.callOut();
     await tx.rollback();
     await other;
-    assert.deepEqual(await ids(db), [2]);
+    assert.deepEqual(await noteIds(db), [2]);
   },
 );
 

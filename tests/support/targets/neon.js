@@ -16,6 +16,8 @@ export const neonPool = {
     neonConfig.wsProxy = (_, port) => `${address}/${port}`;
     neonConfig.useSecureWebSocket = false;
     neonConfig.pipelineConnect = false;
+    // That would cost each query a timer.
+    neonConfig.coalesceWrites = false;
     const pool = new Pool({ connectionString: url, max: poolSize });
     return fromPg(
       pool.on("error", () => {}),
