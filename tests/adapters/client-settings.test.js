@@ -63,18 +63,16 @@ for (const driver of drivers) {
     const bytes = sql`select decode('5c7841ff', 'hex')`.into(t.bytes);
     const at = sql`select timestamptz '2024-01-02 03:04:05Z'`.into(t.timestamp);
     const day = sql`select date '2024-01-02'`.into(t.date);
-    const expected = new Date("2024-01-02T03:04:05Z");
-    for (const [setting, query, value] of [
-      ["timezone = 'Asia/Kathmandu'", at, expected],
-      ["datestyle = 'SQL, DMY'", at, expected],
-      ["datestyle = 'Postgres, MDY'", day, "2024-01-02"],
-      ["bytea_output = escape", bytes, new Uint8Array([0x5c, 0x78, 0x41, 0xff])],
-    ]) {
-      await read(setting, query).then(
-        (found) => assert.deepEqual(found, value, setting),
-        (error) => assert.equal(error.kind, "decode", `${setting}: ${error.message}`),
-      );
-    }
+    assert.deepEqual(
+      await read("timezone = 'Asia/Kathmandu'", at),
+      new Date("2024-01-02T03:04:05Z"),
+    );
+    assert.deepEqual(
+      await read("bytea_output = escape", bytes),
+      new Uint8Array([92, 120, 65, 255]),
+    );
+    await failure(read("datestyle = 'SQL, DMY'", at), "decode");
+    await failure(read("datestyle = 'Postgres, MDY'", day), "decode");
   });
 
   test(`${driver.name}: with prepare: false, no statement is left on the server`, {
