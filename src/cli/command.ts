@@ -32,6 +32,8 @@ export interface Call {
   readonly result: Record<string, unknown>;
   /** Prints a line of progress. */
   say(line: string): void;
+  /** Writes to standard output. */
+  print(text: string): void;
 }
 
 /** One thing that the program does. */

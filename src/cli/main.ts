@@ -10,6 +10,20 @@ import { pull } from "./pull.ts";
 
 const COMMANDS = [create, up, down, status, mark, bundle, pull, check];
 
+/** Exiting would drop whatever a slow pipe has not taken yet. */
+const writes: Promise<unknown>[] = [];
+
+function writer(stream: typeof process.stdout | typeof process.stderr): (text: string) => void {
+  // A reader such as `head` may leave early, which must not cut a run of migrations short.
+  stream.on("error", (error: { code?: string }) => {
+    if (error.code !== "EPIPE") throw error;
+  });
+  return (text) => void writes.push(new Promise((written) => stream.write(text, written)));
+}
+
+const print = writer(process.stdout);
+const warn = writer(process.stderr);
+
 async function main(args: readonly string[]): Promise<number> {
   const isJson = args.includes("--json");
   const result: Record<string, unknown> = {};
@@ -17,32 +31,25 @@ async function main(args: readonly string[]): Promise<number> {
   try {
     const { command, operands, options } = readCommandLine(args, COMMANDS);
     if (!command || options.help) {
-      process.stdout.write(`${helpText(COMMANDS, command)}\n`);
+      print(`${helpText(COMMANDS, command)}\n`);
       return 0;
     }
     const printsModule = command.options.includes("out") && !options.out;
-    const progress = isJson || printsModule ? process.stderr : process.stdout;
-    const say = (line: string): void => void progress.write(`${line}\n`);
-    code = (await command.run({ operands, options, result, say })) ? 0 : 1;
+    const progress = isJson || printsModule ? warn : print;
+    const say = (line: string): void => progress(`${line}\n`);
+    code = (await command.run({ operands, options, result, say, print })) ? 0 : 1;
   } catch (error) {
     const isUsage = error instanceof UsageError;
     const message = error instanceof Error ? error.message : String(error);
-    process.stderr.write(`rowkit: ${message}\n${isUsage ? "See rowkit --help.\n" : ""}`);
+    warn(`rowkit: ${message}\n${isUsage ? "See rowkit --help.\n" : ""}`);
     result.error = isDbError(error) ? error : { kind: isUsage ? "usage" : "other", message };
     code = isUsage ? 2 : 1;
   }
-  if (isJson) process.stdout.write(`${JSON.stringify({ ok: !code, ...result }, null, 2)}\n`);
+  if (isJson) print(`${JSON.stringify({ ok: !code, ...result }, null, 2)}\n`);
   return code;
 }
 
-const streams = [process.stdout, process.stderr];
-// A reader such as `head` may leave early, which must not cut a run of migrations short.
-for (const stream of streams) {
-  stream.on("error", (error) => {
-    if ((error as { code?: string }).code !== "EPIPE") throw error;
-  });
-}
 const code = await main(process.argv.slice(2));
+await Promise.all(writes);
 // The user's module may have opened a pool or a server, which would keep the process alive.
-await Promise.all(streams.map((stream) => new Promise((flushed) => stream.write("", flushed))));
 process.exit(code);

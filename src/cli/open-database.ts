@@ -1,4 +1,4 @@
-import { closeSync, existsSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { fromLibsql } from "../adapters/libsql.ts";
@@ -36,7 +36,7 @@ async function openWithLibsql(url: string): Promise<Db> {
 }
 
 async function openFile(path: string, readOnly: boolean, access: Access): Promise<Db> {
-  const exists = path !== ":memory:" && existsSync(path);
+  const exists = path !== ":memory:" && !!statSync(path, { throwIfNoEntry: false })?.isFile();
   if (!exists && path !== ":memory:" && (access === "read" || access === "write")) {
     throw new DbError("connection", `There is no database at ${path}`);
   }

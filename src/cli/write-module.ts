@@ -12,11 +12,15 @@ export function textOf(path: string): string | undefined {
  * Writes a module to `--out`, or else prints it. Without `--force`, it replaces only a file that
  * starts with `marker`, since any other may hold someone's work.
  */
-export function writeModule({ options, result, say }: Call, text: string, marker?: string): void {
+export function writeModule(
+  { options, result, say, print }: Call,
+  text: string,
+  marker?: string,
+): void {
   const { out, force, json } = options;
   if (!out) {
     if (json) result.module = text;
-    else process.stdout.write(text);
+    else print(text);
     return;
   }
   const before = textOf(out);

@@ -12,7 +12,7 @@ import { unquote } from "./unquote.ts";
 
 const FINDINGS = {
   cascade: (child: string, parent: string) =>
-    `Dropping "${parent}" would delete or change rows of "${child}", which refers to it with an "on delete" action, and foreign keys can't be turned off here (D1, a Durable Object, a function step). Copy "${child}" aside and drop it first`,
+    `Dropping "${parent}", or its rows, would delete or change rows of "${child}", which refers to it with an "on delete" action, and foreign keys can't be turned off here (D1, a Durable Object, a function step). Copy "${child}" aside and drop it first`,
   orphan: (child: string, parent: string) =>
     `"${child}" would be left with rows that refer to no row of "${parent}". A migration that drops a table is checked as a whole, and its deletes may not cascade`,
   dangling: (child: string, parent: string) =>

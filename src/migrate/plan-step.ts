@@ -18,6 +18,8 @@ export type Plan =
       readonly kind: "atomic" | "rebuild" | "no transaction";
       readonly text: string;
       readonly statements: readonly ScriptStatement[];
+      /** Whether the text asks for foreign keys to be off. */
+      readonly turnsKeysOff: boolean;
     };
 
 const PLAIN_BOUNDARY =
@@ -68,6 +70,7 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
   const { dropDeletesRows, confine } = MIGRATION_ENGINES[db.dialect];
   const statements: ScriptStatement[] = [];
   let rebuilds = false;
+  let turnsKeysOff = false;
   const all = splitScript(text, db.core.dialect);
   const hasTransaction = !optsOut(text, db) && isAtomic;
   for (const statement of all) {
@@ -75,7 +78,8 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
       checkLimits(statement, db.core.driver.limits);
       const drops = dropDeletesRows && droppedBy(statement) !== undefined;
       const keys = dropDeletesRows ? foreignKeysSetBy(statement) : undefined;
-      rebuilds ||= drops || keys === false;
+      turnsKeysOff ||= keys === false;
+      rebuilds ||= drops || turnsKeysOff;
       if (!hasTransaction) {
         if (drops) throw misuse("SQLite can drop a table safely only in a transaction");
         statements.push(statement);
@@ -89,7 +93,7 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
     }
   }
   const kind = !hasTransaction ? "no transaction" : rebuilds ? "rebuild" : "atomic";
-  return { kind, text, statements };
+  return { kind, text, statements, turnsKeysOff };
 }
 
 /** Reads a step without running it. Throws `migration`, or `unsupported` for a function. */

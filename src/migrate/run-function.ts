@@ -9,13 +9,14 @@ import type { Result } from "../shape/result.ts";
 import { compile, type Statement } from "../sql/compile.ts";
 import type { Fragment, Sql } from "../sql/fragment.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
-import { checkNoCascade, droppedBy } from "./foreign-keys.ts";
+import { checkForeignKeys, checkNoCascade, droppedBy } from "./foreign-keys.ts";
 
-/** The lease's connection, but it fails a `drop table` that would cascade. */
-function guardDrops({ connection, core }: Lease): Connection {
+/** The lease's connection, but it fails a `drop table` that would cascade, and notes the others. */
+function guardDrops({ connection, core }: Lease, dropped: string[]): Connection {
   const run = (statement: Statement, signal?: AbortSignal): Eventually<Result> => {
     const table = droppedBy(statement);
     if (table === undefined) return connection.run(statement, signal);
+    dropped.push(table);
     const checked = connection.run(compile(checkNoCascade(table) as Sql, core), signal);
     return Promise.resolve(checked).then(() => connection.run(statement, signal));
   };
@@ -41,11 +42,13 @@ export async function runFunction(
 ): Promise<void> {
   const run = async (tx: Tx): Promise<void> => {
     await batch(tx, opening);
+    const dropped: string[] = [];
     const { lease } = (tx as Scope).trunk;
     if (MIGRATION_ENGINES[db.dialect].dropDeletesRows) {
-      Object.assign(lease, { connection: guardDrops(lease) });
+      Object.assign(lease, { connection: guardDrops(lease, dropped) });
     }
     await fn(tx);
+    if (dropped.length) await batch(tx, checkForeignKeys(dropped));
   };
   await withTx(db, run, { signal });
 }

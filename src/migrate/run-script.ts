@@ -7,6 +7,10 @@ import type { Fragment, Sql } from "../sql/fragment.ts";
 import { atLine, type ScriptStatement } from "../sql/split-script.ts";
 import { sql } from "../sql/tag.ts";
 import { checkForeignKeys, checkNoCascade, droppedBy, findingIn } from "./foreign-keys.ts";
+import type { Plan } from "./plan-step.ts";
+
+/** A step that is SQL. */
+type Script = Exclude<Plan, { kind: "function" }>;
 
 /** One way to send a migration's statements, all or nothing. */
 interface Attempt {
@@ -17,6 +21,8 @@ interface Attempt {
 /** Failures that the same statements would meet again. */
 const REPEATABLE =
   /^(syntax|unique|foreign_key|not_null|check|invalid_input|misuse|unsupported|other)$/;
+
+const DELETES = /^(delete|replace) |^\w+ (insert|update)\s+or\s+replace\b/i;
 
 /** rowkit's own statements, which stand on no line of the user's. */
 function own(db: Database, fragments: readonly Fragment[], line = 0): ScriptStatement[] {
@@ -73,7 +79,7 @@ async function make(db: Database, attempt: Attempt): Promise<ScriptFailure | und
 export async function runScript(
   db: Database,
   opening: readonly Fragment[],
-  script: { readonly kind: string; readonly statements: readonly ScriptStatement[] },
+  script: Script,
   signal: AbortSignal | undefined,
 ): Promise<ScriptFailure | undefined> {
   const claim = own(db, opening);
@@ -97,7 +103,10 @@ export async function runScript(
   const isRefused = isDbError(failure?.error, "unsupported") && !failure.error.driverError;
   if (!isRefused) return failure;
   const guarded = script.statements.flatMap((statement) => {
-    const table = droppedBy(statement);
+    // A text that turns foreign keys off counts on its deletes not cascading either.
+    const deletes =
+      script.turnsKeysOff && DELETES.test(`${statement.traits.verb} ${statement.text}`);
+    const table = deletes ? statement.traits.table : droppedBy(statement);
     return table ? [...own(db, [checkNoCascade(table)], statement.line), statement] : statement;
   });
   // The drop counts violations that the rename never takes back; ending the deferral clears them.

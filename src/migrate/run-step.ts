@@ -46,7 +46,7 @@ export async function runStep(
   const begun = record(id, checksum, direction === "up" ? "applying" : "reverting");
   const failure = await (isAtomic
     ? runScript(db, claim(done), plan, signal)
-    : runScript(db, claim(begun), { kind: "atomic", statements: [] }, signal));
+    : runScript(db, claim(begun), { ...plan, kind: "atomic", statements: [] }, signal));
   if (isAtomic || failure) {
     observed?.end(undefined, failure?.error);
     return failure;

@@ -1,5 +1,5 @@
 import { isDbError } from "../error/db-error.ts";
-import type { Param } from "../shape/column.ts";
+import type { Value } from "../sql/encode.ts";
 import type { Hook, HookEnd, HookStart } from "./hooks.ts";
 import { checkOptions, FLAG, type OptionRules } from "./options.ts";
 
@@ -10,7 +10,7 @@ export interface LogEntry extends HookEnd, Pick<HookStart, "operation" | "dialec
   /** All of it in one line, with long SQL cut short. */
   readonly message: string;
   /** The bound values, if the `values` option asked for them. */
-  readonly values?: readonly Param[];
+  readonly values?: readonly Value[];
 }
 
 /** What {@linkcode logQueries} takes. */
@@ -32,7 +32,7 @@ const RULES: OptionRules = {
 const shorten = (text: string, most: number): string =>
   text.length > most ? `${text.slice(0, most).toWellFormed()}…` : text;
 
-function show(value: Param): string {
+function show(value: Value): string {
   if (value instanceof Uint8Array) return `<${value.length} bytes>`;
   return typeof value === "string" ? JSON.stringify(shorten(value, 200)) : String(value);
 }

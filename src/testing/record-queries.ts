@@ -1,12 +1,12 @@
 import { misuse } from "../error/db-error.ts";
 import type { Hook, HookEnd, HookStart } from "../run/hooks.ts";
 import { type Queryable, sessionOf } from "../run/session.ts";
-import type { Param } from "../shape/column.ts";
+import type { Value } from "../sql/encode.ts";
 
 /** A query, batch or script that was run. It lacks the fields of its end if it has not ended. */
 export interface RecordedQuery extends Partial<HookEnd>, Pick<HookStart, "operation" | "text"> {
   /** Its bound values. */
-  readonly values: readonly Param[];
+  readonly values: readonly Value[];
 }
 
 /** What {@linkcode recordQueries} saw. */

@@ -98,6 +98,16 @@ check("bundle writes the same migrations as a module, and keeps other files", as
   await expect(app.rowkit("migrate bundle --out src/all.js --check"), 1, /out of date/);
 });
 
+check("a large result reaches a slow reader whole", async () => {
+  using app = project({ "migrations/1.sql": `select 1 -- ${"x".repeat(900_000)} end` });
+  const readLate = ({ stdout, stderr }) => {
+    stdout.pause();
+    stderr.once("data", () => sleep(100).then(() => stdout.resume()));
+  };
+  const { out } = await app.rowkit("migrate bundle", readLate);
+  assert.match(out.slice(-30), /x end"\s+\}\s+\];\n$/);
+});
+
 check("the command leaves a SQLite file's journal mode as it is", async () => {
   using app = project({ "migrations/1.sql": "insert into notes values (1)" });
   const { DatabaseSync } = await import("node:sqlite");

@@ -101,6 +101,14 @@ check("a rebuild never cascades: it is safe, or it is refused", SQLITE, async ({
   assert.deepEqual(await noteIds(db), [2]);
 });
 
+check("nor do the deletes of a migration that turns foreign keys off", SQLITE, async ({ db }) => {
+  const up = "pragma foreign_keys = off; delete from parents; insert into parents values (1), (2)";
+  await migrate(db, [family("on delete cascade"), { id: "2", up }]).catch((error) =>
+    assert.match(error.message, /foreign keys can't be turned off here/),
+  );
+  assert.deepEqual(await noteIds(db), [1, 2]);
+});
+
 check("a rebuild's foreign keys are checked before it commits", SQLITE, async ({ db }) => {
   const lossy = [family(""), { id: "2_rebuild", up: rebuild("id = 1") }];
   const error = await failure(migrate(db, lossy), "migration", /"notes" .* no row of "parents"/);

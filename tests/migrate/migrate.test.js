@@ -179,6 +179,15 @@ test("a pasted space that is no space is named", async () => {
   await refused(migrate(db, [{ id: "1", up: "select\xa01" }]), /U\+00A0/);
 });
 
+test("a function that drops a table has its foreign keys checked too", async () => {
+  const up =
+    "create table parents (id integer primary key); create table notes (id references parents)";
+  const all = [{ id: "1", up }];
+  await using db = await testDb({ migrations: all });
+  all.push({ id: "2", up: (tx) => exec(tx, sql`drop table parents`) });
+  await refused(migrate(db, all), /"notes" would be left referring to "parents"/);
+});
+
 test("malformed arguments are misuse, and say what is wanted", async () => {
   await using db = await testDb();
   for (const [migrations, options, pattern] of [
