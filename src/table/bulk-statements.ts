@@ -1,7 +1,7 @@
 import type { Limits } from "../run/driver.ts";
 import type { Param } from "../shape/column.ts";
 import { arrayElement } from "../shape/postgres-text.ts";
-import { type Fragment, Sql } from "../sql/fragment.ts";
+import { deferred, type Fragment } from "../sql/fragment.ts";
 import { jsonElement } from "../sql/sqlite.ts";
 import { quoteName } from "../sql/tag.ts";
 import { SPELLINGS } from "./dialects.ts";
@@ -11,10 +11,12 @@ import type { FieldInfo } from "./table-info.ts";
 import type { View } from "./view.ts";
 import { columnNames } from "./write-text.ts";
 
-/** Encoded rows that all give the same fields. */
+/** Rows that all give the same fields. */
 export interface Run {
   readonly fields: readonly FieldInfo[];
-  readonly rows: Param[][];
+  count: number;
+  /** Their encoded values, row after row. */
+  readonly params: Param[];
 }
 
 /** Past this, a list of rows is no quicker for being longer, and slower to prepare. */
@@ -22,96 +24,135 @@ const PARAMETERS_IN_A_LIST = 999;
 /** Bytes of values in one statement, which a server holds several times over while it runs. */
 const BYTES_IN_A_STATEMENT = 8e6;
 
-/** A statement whose text, with NUL for each value, is checked once for the table. */
+/**
+ * A whole insert, whose `rest` has NUL for each parameter. The text is kept under `form`, and the
+ * parameters were checked when they were encoded, so neither is looked at again.
+ */
 function statement(
   view: View,
   { fields }: Run,
   form: string,
   rest: () => string,
-  values: unknown[],
+  params: Param[],
 ): Fragment {
-  const start = verb(view, "insert");
-  const strings = remembered(view.info, `${start} ${signature(fields)} ${form}`, () => {
-    const columns = fields.length ? ` (${columnNames(fields)})` : "";
-    return `${start} into ${view.info.quoted}${columns} ${rest()}`.split("\0");
+  return deferred((writer) => {
+    const { dialect } = writer.target;
+    const start = verb(view, "insert");
+    const text = (placeholder: (at: number) => string): string => {
+      let at = 0;
+      const columns = fields.length ? ` (${columnNames(fields)})` : "";
+      return `${start} into ${view.info.quoted}${columns} ${rest().replaceAll("\0", () => placeholder(at++))}`;
+    };
+    if (dialect.bindValue) return writer.bound(text((at) => writer.bind(params[at] as Param)));
+    for (let at = 0; at < params.length; at++) writer.args[at] = params[at] as Param;
+    const key = `${dialect.name} ${start} ${signature(fields)} ${form}`;
+    return writer.bound(
+      remembered(view.info, key, () => text((at) => dialect.placeholder(at + 1))),
+    );
   });
-  return new Sql(strings, values);
 }
 
-/** The items in order, in groups that weigh at most `most`; a heavier one stands alone. */
-function chunks<T>(items: readonly T[], most: number, weigh: (item: T) => number): T[][] {
-  const groups: T[][] = [];
+/** Cuts `count` rows into ranges that weigh at most `most`; a heavier row stands alone. */
+function cut(
+  count: number,
+  most: number,
+  weigh: (row: number) => number,
+): [from: number, to: number][] {
+  const starts: number[] = [];
   let room = 0;
-  for (const item of items) {
-    const weight = weigh(item);
-    if (weight > room || !groups.length) {
-      groups.push([]);
+  for (let row = 0; row < count; row++) {
+    const weight = weigh(row);
+    if (weight > room) {
+      starts.push(row);
       room = most;
     }
-    groups.at(-1)?.push(item);
     room -= weight;
   }
-  return groups;
+  return starts.map((from, i) => [from, starts[i + 1] ?? count]);
 }
 
-/** `values (?, ?), (?, ?)`. */
+/** `values (?, ?), (?, ?)`, for a range of the run's rows. */
+function list(view: View, run: Run, from: number, to: number): Fragment {
+  const width = run.fields.length;
+  const text = (): string => {
+    const tuple = `(${Array(width).fill("\0").join(", ")})`;
+    return width
+      ? `values ${Array(to - from)
+          .fill(tuple)
+          .join(", ")}`
+      : "default values";
+  };
+  return statement(view, run, `${to - from}`, text, run.params.slice(from * width, to * width));
+}
+
 function asLists(view: View, run: Run, { parameters }: Limits): Fragment[] {
-  const { fields, rows } = run;
-  if (!fields.length) return rows.map(() => statement(view, run, "", () => "default values", []));
-  const size = Math.max(1, Math.floor(Math.min(parameters, PARAMETERS_IN_A_LIST) / fields.length));
-  const tuple = `(${fields.map(() => "\0").join(", ")})`;
-  const statements: Fragment[] = [];
-  for (let at = 0; at < rows.length; at += size) {
-    const some = rows.slice(at, at + size);
-    const text = (): string => `values ${some.map(() => tuple).join(", ")}`;
-    statements.push(statement(view, run, `${some.length}`, text, ([] as Param[]).concat(...some)));
-  }
-  return statements;
+  const most = Math.min(parameters, PARAMETERS_IN_A_LIST);
+  const weight = run.fields.length || most;
+  return cut(run.count, most, () => weight).map(([from, to]) => list(view, run, from, to));
 }
 
 /** An array for each column. The empty one beside it gives it the type of the live column. */
 function asArrays(view: View, run: Run): Fragment[] {
-  const { fields, rows } = run;
+  const { fields, params } = run;
+  const width = fields.length;
   const array = ({ column }: FieldInfo): string =>
     `coalesce(\0, array(select ${quoteName(column)} from ${view.info.quoted} where false))`;
   const text = (): string => `select * from unnest(${fields.map(array).join(", ")})`;
-  const weigh = (row: Param[]): number => {
+  const weigh = (row: number): number => {
     let bytes = 0;
-    for (const param of row) bytes += 8 + ((param as string | null)?.length ?? 0);
+    for (let at = row * width; at < (row + 1) * width; at++) {
+      const param = params[at];
+      bytes += 8 + (typeof param === "string" || param instanceof Uint8Array ? param.length : 0);
+    }
     return bytes;
   };
-  return chunks(rows, BYTES_IN_A_STATEMENT, weigh).map((some) => {
-    const arrays = fields.map(
-      (_, i) => `{${some.map((row) => arrayElement(row[i] as Param)).join()}}`,
-    );
+  return cut(run.count, BYTES_IN_A_STATEMENT, weigh).map(([from, to]) => {
+    const arrays = fields.map((_, i) => {
+      const column: Param[] = [];
+      for (let row = from; row < to; row++) column.push(params[row * width + i] as Param);
+      return arrayLiteral(column);
+    });
     return statement(view, run, "arrays", text, arrays);
   });
 }
 
+/** JSON spells most columns as an array literal does, bar the brackets, and is much quicker. */
+function arrayLiteral(column: readonly Param[]): string {
+  const isPlain = column.every(
+    (param) => typeof param !== "bigint" && !(param instanceof Uint8Array),
+  );
+  const json = isPlain ? JSON.stringify(column) : undefined;
+  return `{${json && !/\\[^"\\]/.test(json) ? json.slice(1, -1) : column.map(arrayElement)}}`;
+}
+
 /** One JSON array of rows. A row too large for that may still fit as values of its own. */
 function asJson(view: View, run: Run, limits: Limits): Fragment[] {
-  const { fields, rows } = run;
-  const most = (limits.valueBytes ?? BYTES_IN_A_STATEMENT) - 2;
+  const { fields, params, count } = run;
+  const width = fields.length;
   const cell = ({ type }: FieldInfo, i: number): string =>
     type.codec.kind === "bytes" ? `unhex(value->>${i})` : `value->>${i}`;
   const text = (): string => `select ${fields.map(cell).join(", ")} from json_each(\0)`;
-  const spelled = rows.map((row) => ({ row, json: `[${row.map(jsonElement)}]` }));
-  const weigh = ({ json }: { json: string }): number =>
-    (/[^\0-\x7f]/.test(json) ? 3 : 1) * json.length + 1;
-  return chunks(spelled, most, weigh).flatMap((some) =>
-    some.length === 1
-      ? asLists(view, { fields, rows: some.map(({ row }) => row) }, limits)
-      : statement(view, run, "json", text, [`[${some.map(({ json }) => json)}]`]),
+  const rows = Array.from(
+    { length: count },
+    (_, row) => `[${params.slice(row * width, (row + 1) * width).map(jsonElement)}]`,
+  );
+  const weigh = (row: number): number => {
+    const json = rows[row] as string;
+    return (/[^\0-\x7f]/.test(json) ? 3 : 1) * json.length + 1;
+  };
+  return cut(count, (limits.valueBytes ?? BYTES_IN_A_STATEMENT) - 2, weigh).map(([from, to]) =>
+    to - from === 1
+      ? list(view, run, from, to)
+      : statement(view, run, "json", text, [`[${rows.slice(from, to)}]`]),
   );
 }
 
 /** The statements that insert a run's rows in order, in the quickest form that the driver takes. */
 export function bulkStatements(view: View, run: Run, limits: Limits): Fragment[] {
-  const { fields, rows } = run;
-  if (!fields.length || rows.length === 1) return asLists(view, run, limits);
+  const { fields, count, params } = run;
+  if (!fields.length || count === 1) return asLists(view, run, limits);
   if (SPELLINGS[view.db.dialect].bulk === "json") {
-    const isRoomy =
-      limits.parameters >= Math.min(PARAMETERS_IN_A_LIST, rows.length * fields.length);
+    const isRoomy = limits.parameters >= Math.min(PARAMETERS_IN_A_LIST, params.length);
     return (isRoomy ? asLists : asJson)(view, run, limits);
   }
   // `unnest` would flatten an array of arrays.

@@ -1,4 +1,5 @@
 import { DbError } from "../error/db-error.ts";
+import type { Queryable } from "../run/session.ts";
 import type { DialectName } from "../shape/column.ts";
 import { deferred, type Fragment, type Sql, trusted } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
@@ -38,8 +39,16 @@ export interface Spelling {
   exactly(column: string): string;
   /** Whether `(a, b) > (?, ?)` finds its place in an index by all of its columns. */
   readonly seeksByRow: boolean;
+  /** A parameter that one plan serves for every value. */
+  opaque(parameter: Fragment): Fragment;
+  /** One side of a `union all`, such that it is read only as far as the union's `end` needs. */
+  lazily(side: Fragment, end: Fragment): Fragment;
   /** After a placeholder: lets it be any integer, whatever the column it is compared with. */
   readonly wideInteger: string;
+  /** Whether a statement that fails is always undone whole, whatever the schema says. */
+  readonly isStatementAtomic: boolean;
+  /** A write whose count of rows is its own, without those of cascades and triggers. */
+  counted(write: Fragment, db: Queryable): Fragment;
   /** Many rows in few parameters: an array for each column, or one JSON text. */
   readonly bulk: "arrays" | "json";
 }
@@ -95,7 +104,14 @@ const sqlite: Spelling = {
     `case typeof(${column}) when 'integer' then 'i' || ${column} when 'text' then 't' || ${column} else ${column} end`,
   // It stops at a rowid, which is what most keys are.
   seeksByRow: false,
+  // Once a table is analyzed, a bare one beside an indexed column has its statement prepared anew.
+  opaque: (parameter) => sql`+${parameter}`,
+  lazily: (side) => side,
   wideInteger: "",
+  // `on conflict fail` keeps the rows before the one that failed.
+  isStatementAtomic: false,
+  // D1 counts them all, unless the write returns its rows.
+  counted: (write, db) => ("batchOnly" in db ? sql`${write} returning 1` : write),
   bulk: "json",
 };
 
@@ -123,7 +139,11 @@ const postgres: Spelling = {
   overrideIdentity: " overriding system value",
   exactly: (column) => `'t' || ${column}::text`,
   seeksByRow: true,
+  opaque: (parameter) => parameter,
+  lazily: (side, end) => sql`(${side}${end})`,
   wideInteger: "::int8",
+  isStatementAtomic: true,
+  counted: (write) => write,
   bulk: "arrays",
 };
 

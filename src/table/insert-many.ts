@@ -3,10 +3,10 @@ import { batch } from "../run/batch.ts";
 import { exec } from "../run/exec.ts";
 import type { RunOptions } from "../run/options.ts";
 import { sessionOf } from "../run/session.ts";
-import type { Param } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
 import { type Fragment, Sql } from "../sql/fragment.ts";
 import { bulkStatements, type Run } from "./bulk-statements.ts";
+import { SPELLINGS } from "./dialects.ts";
 import { encodeField } from "./encode-field.ts";
 import { signature } from "./projection.ts";
 import { clock, fieldsGiven, type RowValues } from "./row-values.ts";
@@ -35,18 +35,17 @@ function runsOf(view: View, rows: Iterable<unknown>): Run[] {
     try {
       const values = newRow(view, valuesInScope(view, row, "insertMany"), now);
       if (!run || !givesJust(values, run)) {
-        run = { fields: fieldsGiven(view.info, values), rows: [] };
+        run = { fields: fieldsGiven(view.info, values), count: 0, params: [] };
         runs.push(run);
       }
-      const params: Param[] = [];
       for (const field of run.fields) {
         const value = values[field.position];
         if (typeof value === "object" && value instanceof Sql) {
           throw misuse(`${field.name} is a fragment, and only insert and insertInto take those`);
         }
-        params.push(encodeField(field, value, dialect));
+        run.params.push(encodeField(field, value, dialect));
       }
-      run.rows.push(params);
+      run.count++;
     } catch (error) {
       throw error instanceof DbError
         ? reword(error, `rows[${index}]: ${error.message}`, { index })
@@ -61,8 +60,12 @@ function merged(runs: readonly Run[]): Run[] {
   const groups = new Map<string, Run>();
   for (const run of runs) {
     const group = groups.get(signature(run.fields));
-    if (group) for (const row of run.rows) group.rows.push(row);
-    else groups.set(signature(run.fields), run);
+    if (!group) {
+      groups.set(signature(run.fields), run);
+      continue;
+    }
+    group.count += run.count;
+    for (const param of run.params) group.params.push(param);
   }
   return [...groups.values()];
 }
@@ -79,13 +82,12 @@ export async function insertRows(
   const { db } = view;
   const { limits } = sessionOf(db).core.driver;
   const runs = runsOf(view, rows);
-  const count = runs.reduce((sum, run) => sum + run.rows.length, 0);
+  const count = runs.reduce((sum, run) => sum + run.count, 0);
   const statements = (runs.length > MOST_RUNS ? merged(runs) : runs).flatMap((run) =>
     bulkStatements(view, run, limits),
   );
   try {
-    // SQLite's `on conflict fail` keeps a failed statement's earlier rows, unless a batch undoes them.
-    if (statements.length === 1 && db.dialect === "postgres")
+    if (statements.length === 1 && SPELLINGS[db.dialect].isStatementAtomic)
       await exec(db, statements[0] as Fragment, options);
     else await batch(db, statements, options);
   } catch (error) {

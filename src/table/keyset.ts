@@ -1,7 +1,6 @@
 import { type Fragment, trusted } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
 import { commas } from "./clauses.ts";
-import { type Mark, paramOf } from "./cursor.ts";
 import { SPELLINGS } from "./dialects.ts";
 import { comparable } from "./operand.ts";
 import type { FieldSort } from "./table-order.ts";
@@ -37,29 +36,29 @@ function ranges([first, ...rest]: readonly Bound[], isIncluded: boolean): Fragme
 }
 
 /**
- * Conditions that together match the rows beyond a marked one, and it too if `isIncluded`. No row
- * matches two. There are at most three, and an index can seek to the start of each, as it could not
- * if they were joined by `or`.
+ * Conditions that together match the rows beyond the one with these `values` (absent for NULL),
+ * and it too if `isIncluded`. No row matches two. There are at most three, and an index can
+ * seek to the start of each, as it could not if they were joined by `or`.
  */
 export function rangesBeyond(
   view: View,
   order: readonly FieldSort[],
-  marks: readonly Mark[],
+  values: readonly (Fragment | undefined)[],
   isIncluded: boolean,
 ): Fragment[] {
+  const { opaque, seeksByRow } = SPELLINGS[view.db.dialect];
   const bounds = order.map((sort, i): Bound => {
     const type = sort.isStored ? undefined : sort.by.type;
-    const mark = marks[i] as Mark;
-    const value = mark === null ? undefined : comparable(sql`${paramOf(mark)}`, type);
+    const value = values[i] && comparable(opaque(values[i]), type);
     return { sort, column: comparable(view.column(sort.by), type), value };
   });
   const [first] = order as [FieldSort];
   const isUniform = order.every(
     (it) => it.isDescending === first.isDescending && !it.by.type.isNullable,
   );
-  if (isUniform && SPELLINGS[view.db.dialect].seeksByRow) {
-    const [columns, values] = [bounds.map((it) => it.column), bounds.map((it) => it.value)];
-    return [sql`(${commas(columns)}) ${operator(first, isIncluded)} (${commas(values)})`];
+  if (isUniform && seeksByRow) {
+    const [columns, marked] = [bounds.map((it) => it.column), bounds.map((it) => it.value)];
+    return [sql`(${commas(columns)}) ${operator(first, isIncluded)} (${commas(marked)})`];
   }
   return ranges(bounds, isIncluded);
 }

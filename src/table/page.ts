@@ -1,19 +1,15 @@
 import { DbError, misuse } from "../error/db-error.ts";
 import { scanAll } from "../run/scan.ts";
-import { RowType } from "../shape/row.ts";
-import { type Fragment, type Query, trusted } from "../sql/fragment.ts";
-import { quoteName, separated, sql } from "../sql/tag.ts";
-import { conditionClause, listClause, rangeClause } from "./clauses.ts";
-import { MARK, type Mark, type Position, readCursor, writeCursor } from "./cursor.ts";
-import { SPELLINGS } from "./dialects.ts";
+import { quoteName } from "../sql/tag.ts";
+import { type Mark, type Position, readCursor, writeCursor } from "./cursor.ts";
 import type { ListOptions } from "./find-options.ts";
-import { rangesBeyond } from "./keyset.ts";
 import { complete } from "./load-relations.ts";
 import { wholeNumber } from "./option-rules.ts";
-import { type AnyRow, projectionOf, remembered, signature } from "./projection.ts";
-import { planRead, type ReadPlan, type Shaping } from "./read-plan.ts";
+import { markName, pageQuery } from "./page-query.ts";
+import type { AnyRow } from "./projection.ts";
+import { planRead, type Shaping } from "./read-plan.ts";
 import { keyOf } from "./table-info.ts";
-import { FieldSort, orderList, totalOrder } from "./table-order.ts";
+import { FieldSort, totalOrder } from "./table-order.ts";
 import type { View } from "./view.ts";
 
 /** Some rows, and the cursors of their neighbours. */
@@ -32,8 +28,6 @@ export type Listing = ListOptions<AnyRow> & Shaping;
 /** How many rows a page has when nothing says. */
 export const PAGE_SIZE = 20;
 
-const markName = (step: number): string => `rowkit.mark${step}`;
-
 function keysetOrder(view: View, orderBy: Listing["orderBy"]): FieldSort[] {
   keyOf(view.info, "A keyset page");
   const steps = totalOrder(view, orderBy);
@@ -48,55 +42,6 @@ function describeOrder({ db, info }: View, order: readonly FieldSort[]): string 
     return `${quoteName(by.column)} ${isDescending ? "desc" : "asc"}${nulls}`;
   });
   return `${db.dialect} ${info.quoted} ${steps.join(", ")}`;
-}
-
-/** The list and the shape of a plan's fields, with each row's marks beside them. */
-function marked({ view, projection }: ReadPlan, order: readonly FieldSort[]): [Fragment, RowType] {
-  const { dialect } = view.db;
-  const fields = order.map(({ by }) => by);
-  return remembered(
-    view.info,
-    `page ${dialect} ${signature(projection.fields)} ${signature(fields)}`,
-    () => {
-      const marks = fields.map(
-        (field, i) => `${SPELLINGS[dialect].exactly(view.column(field).text)} as "${markName(i)}"`,
-      );
-      const types = fields.map((_, i) => [markName(i), MARK] as const);
-      return [
-        trusted([projection.text, ...marks].join(", ")),
-        new RowType([...projection.shape.fields, ...types], false),
-      ];
-    },
-  );
-}
-
-function pageQuery(
-  plan: ReadPlan,
-  order: readonly FieldSort[],
-  conditions: readonly Fragment[],
-  ranges: readonly Fragment[],
-  range: Fragment,
-): Query<AnyRow> {
-  const { view } = plan;
-  const [list, shape] = marked(plan, order);
-  const end = sql`${listClause("order by", orderList(view, order))}${range}`;
-  if (ranges.length < 2) {
-    const where = conditionClause("where", [...conditions, ...ranges]);
-    return sql`select ${list} from ${view.table}${where}${end}`.into(shape) as Query<AnyRow>;
-  }
-  // Each range is read by itself. The filter is named once, since D1 has few parameters to spare.
-  const name = trusted(quoteName(view.info.name));
-  const fields = new Set([...plan.projection.fields, ...order.map(({ by }) => by)]);
-  const needed = projectionOf(view.info, [...fields]).list;
-  const filtered = sql`select ${needed} from ${view.table}${conditionClause("where", conditions)}`;
-  const parts = ranges.map(
-    (each) =>
-      sql`select ${needed} from (select ${needed} from "rowkit.rows" as ${name} where ${each}${end}) as ${name}`,
-  );
-  const all = separated(parts, trusted(" union all "));
-  return sql`with "rowkit.rows" as not materialized (${filtered}) select ${list} from (${all}) as ${name}${end}`.into(
-    shape,
-  ) as Query<AnyRow>;
 }
 
 /** One keyset page, of all further rows if `limit` is absent. It takes one query. */
@@ -123,14 +68,13 @@ export async function readPage(
           described,
           order.map(({ by }) => by.type.isNullable),
         );
-  const ranges = from
-    ? rangesBeyond(view, travel, from.marks, (from.side === "after") === isBackward)
-    : [];
   const most =
     limit === undefined
       ? undefined
       : Math.min(wholeNumber(limit, "limit") + 1, Number.MAX_SAFE_INTEGER);
-  const query = pageQuery(plan, travel, view.matching(options), ranges, rangeClause(most, offset));
+  const isIncluded = (from?.side === "after") === isBackward;
+  const extent = { marks: from?.marks ?? [], isIncluded, limit: most, offset };
+  const query = pageQuery(plan, travel, view.matching(options), extent);
   const rows = await scanAll(view.db, query, { signal });
 
   const hasMore = rows.length === most && !!rows.pop();

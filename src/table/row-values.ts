@@ -26,9 +26,15 @@ export function givenValues(table: TableInfo, row: unknown, where: string): RowV
     const found = row instanceof Sql ? "a fragment" : describe(row);
     throw misuse(`${where} takes an object of ${table.name}'s fields, not ${found}`);
   }
-  const values: RowValues = new Array(table.fields.length).fill(undefined);
-  for (const name of Object.keys(row as object)) {
-    values[fieldNamed(table, name, where).position] = (row as Record<string, unknown>)[name];
+  const { fields } = table;
+  const values: RowValues = new Array(fields.length);
+  let next = 0;
+  for (const name in row as object) {
+    if (!Object.hasOwn(row as object, name)) continue;
+    // Fields mostly come in the order of their declaration, which spares a look-up.
+    const position = fields[next]?.name === name ? next : fieldNamed(table, name, where).position;
+    values[position] = (row as Record<string, unknown>)[name];
+    next = position + 1;
   }
   return values;
 }

@@ -151,7 +151,7 @@ export async function updateRows(
   const values = changesOf(view, patch, "updateWhere");
   if (!values) return await countMatching(view, { ...options, where: sql.and(...conditions) });
   const statement = updating(view, values, view.visible(conditions, options.withDeleted));
-  return (await exec(view.db, counted(view, statement), options)).rowsAffected;
+  return await countWritten(view, statement, options);
 }
 
 /** Deletes the rows that match, and counts them. */
@@ -165,10 +165,9 @@ export async function deleteRows(
     required(conditionsOf(view.table, where), "deleteWhere"),
     options,
   );
-  return (await exec(view.db, counted(view, statement), options)).rowsAffected;
+  return await countWritten(view, statement, options);
 }
 
-/** D1 counts the work of cascades and triggers too, unless the statement returns its rows. */
-function counted({ db }: View, statement: Fragment): Fragment {
-  return db.dialect === "sqlite" && "batchOnly" in db ? sql`${statement} returning 1` : statement;
+async function countWritten({ db }: View, write: Fragment, options: RunOptions): Promise<number> {
+  return (await exec(db, SPELLINGS[db.dialect].counted(write, db), options)).rowsAffected;
 }
