@@ -7,6 +7,11 @@ export type RowSource = AsyncIterator<unknown> | Iterator<unknown>;
 const CHUNK_LENGTH = 32_768;
 /** How long rows wait for a slow source to fill their chunk, in milliseconds. */
 const CHUNK_DELAY = 20;
+/**
+ * The last line of a body that fails. workerd ends such a body as it would a whole one, so the
+ * quote is left open, which is an error in each of the formats.
+ */
+const CUT_OFF = '"ERROR: this response was cut off';
 
 /** Ends an iterator early. There is no one left to throw to, so a failure is logged. */
 export async function release(rows: RowSource): Promise<void> {
@@ -31,6 +36,7 @@ export function rowBody(
   let timer: ReturnType<typeof setTimeout> | undefined;
   let text = start;
   let isOver = false;
+  let failure: { readonly error: unknown } | undefined;
 
   const flush = (): void => {
     if (text) controller.enqueue(encoder.encode(text));
@@ -44,14 +50,19 @@ export function rowBody(
   const abort = async (error: unknown): Promise<void> => {
     if (isOver) return;
     console.error(error);
+    // Failing the stream now would drop that line, so the read after it does.
+    failure = { error };
+    text += CUT_OFF;
+    flush();
     await stop();
-    controller.error(error);
   };
   const giveUp = (): unknown =>
     abort(new DbError("timeout", `The response went unread for ${idleTimeout} ms (idleTimeout)`));
   const handOver = (): void => {
     clearTimeout(timer);
     timer = setTimeout(giveUp, idleTimeout);
+    // A body that a test leaves unread must not keep its process alive.
+    (timer as { unref?(): void }).unref?.();
     flush();
   };
 
@@ -83,7 +94,7 @@ export function rowBody(
         controller = given;
         handOver();
       },
-      pull: () => fill().catch(abort),
+      pull: () => (failure ? controller.error(failure.error) : fill().catch(abort)),
       cancel: stop,
     },
     { highWaterMark: 0 },

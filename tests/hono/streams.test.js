@@ -111,6 +111,26 @@ onEngines(
   OVER_HTTP,
 );
 
+test("a body that fails ends in an open quote, for servers that hide the failure", () =>
+  withLog(async () => {
+    const error = new Error("lost");
+    function* failing() {
+      yield* [1, 2];
+      throw error;
+    }
+    const starts = { json: "[1,2", ndjson: "1\n2\n", csv: "value\r\n1\r\n2\r\n" };
+    for (const [format, start] of Object.entries(starts)) {
+      const app = new Hono().get("/", (c) => streamRows(c, failing(), { format }));
+      let text = "";
+      await assert.rejects(async () => {
+        for await (const chunk of (await app.request("/")).body) {
+          text += new TextDecoder().decode(chunk);
+        }
+      }, error);
+      assert.equal(text, `${start}"ERROR: this response was cut off`);
+    }
+  }));
+
 onEngines("a HEAD request holds no cursor", async ({ app, db }) => {
   app.get("/", (c) => streamRows(c, scanIter(c.var.db, wide), { format: "ndjson" }));
   const { headers } = await app.request("/", { method: "HEAD" });
