@@ -14,5 +14,5 @@ export function shown(name: string): string {
 /** The names that would be accepted, for the end of a message. */
 export function choices(names: Iterable<string>): string {
   const list = [...names].join(", ");
-  return list ? `use one of ${list}` : "nothing can here";
+  return list ? `use one of ${list}` : "no field is allowed here";
 }
