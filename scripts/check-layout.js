@@ -19,8 +19,7 @@ const LAYERS = [
 /** What a folder may import at run time from outside the project. Types may come from anywhere. */
 const OUTSIDE = {
   connect: /^(@libsql\/client|postgres|@electric-sql\/pglite)/,
-  otel: /^@opentelemetry\/api$/,
-  cli: /^(node:|#)/,
+  cli: /^(node:|@libsql\/client$)/,
 };
 
 const IMPORT =

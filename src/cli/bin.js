@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-// Plain JavaScript, so that every runtime can start it. Bun takes the source, and the others dist/.
+// Plain JavaScript, so that every runtime can start it.
 import process from "node:process";
 
 try {
-  await import("#cli");
+  await import("../../dist/cli.js");
 } catch (error) {
   if (error?.code !== "ERR_MODULE_NOT_FOUND") throw error;
   console.error("rowkit: this copy was installed without its build: run `bunx --bun rowkit`");

@@ -8,6 +8,8 @@ const TABLES = `import { t } from "rowkit";
 import { table } from "rowkit/table";
 export const notes = table("notes", { id: t.int }, { key: ["id"] });`;
 
+const isNotBuilt = (path) => !/dist[\\/](types|[^\\/]*\.js)$/.test(path);
+
 test("the installed command runs on this runtime and on Node", {
   skip: noPermissions,
   timeout: 180_000,
@@ -15,8 +17,8 @@ test("the installed command runs on this runtime and on Node", {
   const manifest = '{"type":"module","dependencies":{"rowkit":"*"}}';
   using app = project({ "package.json": manifest, "tables.js": TABLES }, false);
   const installed = app.file("node_modules/rowkit");
-  for (const name of ["package.json", "mod.ts", "src"]) {
-    cpSync(inCheckout(name), `${installed}/${name}`, { recursive: true });
+  for (const name of ["package.json", "mod.ts", "src", "dist"]) {
+    cpSync(inCheckout(name), `${installed}/${name}`, { recursive: true, filter: isNotBuilt });
   }
   const bin = `${installed}/${JSON.parse(app.read("node_modules/rowkit/package.json")).bin.rowkit}`;
   const expect = async (start, line, code, pattern) => {
@@ -28,16 +30,7 @@ test("the installed command runs on this runtime and on Node", {
   if (isBun) await expect(runScript(bin), "--help", 0, /Usage/);
   await expect(["node", bin], "--help", 1, /bunx --bun rowkit/);
 
-  const build = [
-    "-p",
-    inCheckout("tsconfig.build.json"),
-    "--noCheck",
-    "--declaration",
-    "false",
-    "--outDir",
-    `${installed}/dist`,
-  ];
-  await expect([inCheckout("node_modules/.bin/tsc"), ...build], "--pretty false", 0, /^$/);
+  await expect(["node", inCheckout("scripts/build.js")], "node_modules/rowkit/dist", 0, /^$/);
   // Node 20 has no SQLite of its own.
   symlinkSync(inCheckout("node_modules/@libsql"), app.file("node_modules/@libsql"), "junction");
   await expect(["node", bin], "migrate new init --from tables.js", 0, /created/);

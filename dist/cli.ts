@@ -1,0 +1,1 @@
+await import("../src/cli/main.ts");

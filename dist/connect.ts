@@ -1,0 +1,1 @@
+export * from "../src/connect/mod.ts";

@@ -1,0 +1,1 @@
+export * from "../src/otel/mod.ts";
