@@ -1,0 +1,82 @@
+// compare.js <sqlite | postgres> <url> [part of a workload's name]
+// Runs the workloads in this runtime, and prints a line of JSON for each.
+import assert from "node:assert/strict";
+import process from "node:process";
+import { inArgs, scanRow, sql } from "rowkit";
+import { connect } from "rowkit/connect";
+import { CONTENDERS } from "./contenders.js";
+import { quantile, ratio, takeTurns } from "./take-turns.js";
+import { WORKLOADS } from "./workloads.js";
+
+const [engine, url, only = ""] = process.argv.slice(2);
+await using db = await connect(url);
+
+const everyone = [];
+for (const [library, engines] of Object.entries(CONTENDERS)) {
+  for (const [driver, open] of Object.entries(engines[engine])) {
+    everyone.push({ library, driver, work: await open(url) });
+  }
+}
+
+/** Drivers return arrays and objects of their own classes. */
+function plain(value) {
+  if (Array.isArray(value)) return Array.from(value, plain);
+  if (typeof value !== "object" || !value || value instanceof Date) return value;
+  return Object.fromEntries(Object.entries(value).map(([name, inner]) => [name, plain(inner)]));
+}
+
+async function checkAgreement({ name, run, reset, outcome }, entrants) {
+  let expected;
+  for (const { library, driver, work } of entrants) {
+    await reset?.(db);
+    const returned = await run(work, 1);
+    const found = plain(outcome ? await outcome(db) : returned);
+    expected ??= found;
+    assert.ok(found && found.length !== 0, `${name}: ${library} on ${driver} gave nothing`);
+    assert.deepEqual(found, expected, `${name}: ${library} on ${driver} gave other rows`);
+  }
+}
+
+async function compare(workload) {
+  const { name, needs, run, baseline, rounds, reset } = workload;
+  const entrants = everyone.filter(({ work }) => work[needs]);
+  await checkAgreement(workload, entrants);
+  const timed = entrants.map((each) => ({ ...each, run: (call) => run(each.work, call) }));
+  for (const { library, driver, work } of baseline ? everyone : []) {
+    if (library === "rowkit") timed.push({ library: "hand", driver, run: () => baseline(work) });
+  }
+  const times = await takeTurns(
+    timed.map(({ run }) => run),
+    { rounds, reset: reset && (() => reset(db)) },
+  );
+  // Each library is given by whichever of its drivers was fastest at this work.
+  const best = {};
+  timed.forEach(({ library, driver }, i) => {
+    const millis = quantile(times[i], 0.5);
+    if (!(best[library]?.millis < millis)) best[library] = { driver, millis, times: times[i] };
+  });
+  const results = Object.entries(best).map(([library, { times, ...found }]) => [
+    library,
+    { ...found, ...ratio(times, best.hand.times) },
+  ]);
+  return { name, ...Object.fromEntries(results) };
+}
+
+/** The time for each id in a list of a million, over that in a list of ten thousand. */
+async function listGrowth(name) {
+  const sizes = [1_000_000, 10_000];
+  const runs = sizes.map((length) => {
+    const ids = Array.from({ length }, (_, i) => i + 1);
+    return () => scanRow(db, sql`select sum(score) from users where id in ${inArgs(ids)}`);
+  });
+  const times = await takeTurns(runs, { rounds: 7 });
+  const [long, short] = times.map((each, i) => each.map((millis) => millis / sizes[i]));
+  return { name, rowkit: ratio(long, short) };
+}
+
+for (const workload of WORKLOADS.filter(({ name }) => name.includes(only))) {
+  console.log(JSON.stringify(await compare(workload)));
+}
+const growth = "`inArgs`, 1,000,000 ids";
+if (growth.includes(only)) console.log(JSON.stringify(await listGrowth(growth)));
+for (const { work } of everyone) await work.close();

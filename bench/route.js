@@ -1,0 +1,35 @@
+import assert from "node:assert/strict";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+import { ratio } from "./take-turns.js";
+
+/** Why the route can't be measured, or false if it can. */
+export const noWrk = spawnSync("wrk", ["--version"]).error ? "wrk is not installed" : false;
+
+function requestsASecond(url) {
+  const report = execFileSync("wrk", ["-t1", "-c50", "-d1s", url], { encoding: "utf8" });
+  assert.doesNotMatch(report, /Non-2xx/);
+  return Number(/Requests\/sec:\s*([\d.]+)/.exec(report)[1]);
+}
+
+/** The requests a second of a Hono route on rowkit, over those of the same on the bare driver. */
+export async function routeRatios([program, ...args], engine, databaseUrl) {
+  const script = fileURLToPath(new URL("route-server.js", import.meta.url));
+  const stdio = ["pipe", "pipe", "inherit"];
+  const server = spawn(program, [...args, script, engine, databaseUrl], { stdio });
+  const closed = once(server, "close");
+  try {
+    const origins = JSON.parse(String(await once(server.stdout, "data")));
+    const urls = Object.values(origins).map((origin) => `${origin}/users/77`);
+    const bodies = await Promise.all(urls.map(async (url) => (await fetch(url)).text()));
+    assert.ok(bodies[0].includes("User 77") && new Set(bodies).size === 1, "the routes disagree");
+    for (const url of urls) requestsASecond(url);
+    const rounds = Array.from({ length: 9 }, () => urls.map(requestsASecond));
+    const [hand, rowkit, middleware] = urls.map((_, i) => rounds.map((round) => round[i]));
+    return { rowkit: ratio(rowkit, hand), middleware: ratio(middleware, hand) };
+  } finally {
+    server.stdin.end();
+    await closed;
+  }
+}

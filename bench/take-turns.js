@@ -1,0 +1,46 @@
+const SAMPLE_MILLIS = 30;
+
+export const quantile = (numbers, q) => {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  const at = (sorted.length - 1) * q;
+  return sorted[Math.floor(at)] + (at % 1) * (sorted[Math.ceil(at)] - sorted[Math.floor(at)]);
+};
+
+/** One's median time over another's, and the quartiles of that ratio from round to round. */
+export function ratio(times, baseline) {
+  const each = times.map((time, round) => time / baseline[round]);
+  const median = quantile(times, 0.5) / quantile(baseline, 0.5);
+  return { median, low: quantile(each, 0.25), high: quantile(each, 0.75) };
+}
+
+async function sample(run, calls, reset) {
+  await reset?.();
+  const start = performance.now();
+  for (let call = 0; call < calls; call++) await run(call);
+  return (performance.now() - start) / calls;
+}
+
+/** Warms a function up, and finds how many calls of it fill a sample. */
+async function calibrate(run, reset) {
+  let calls = 1;
+  for (const end = performance.now() + 10 * SAMPLE_MILLIS; performance.now() < end; ) {
+    const millis = await sample(run, calls, reset);
+    if (!reset) calls = Math.min(calls * 10, Math.ceil(SAMPLE_MILLIS / millis));
+  }
+  return calls;
+}
+
+/**
+ * Times each function once a round, in a new order each round, so that none always inherits the
+ * same one's garbage. Returns each one's milliseconds for a call, round by round. With `reset`,
+ * which is not timed, a sample is one call.
+ */
+export async function takeTurns(runs, { rounds = 31, reset } = {}) {
+  const timed = [];
+  for (const run of runs) timed.push({ run, calls: await calibrate(run, reset), times: [] });
+  for (let round = 0; round < rounds; round++) {
+    const shuffled = timed.map((each) => [Math.random(), each]).sort(([a], [b]) => a - b);
+    for (const [, { run, calls, times }] of shuffled) times.push(await sample(run, calls, reset));
+  }
+  return timed.map(({ times }) => times);
+}
