@@ -140,7 +140,7 @@ const postgres: Spelling = {
   exactly: (column) => `'t' || ${column}::text`,
   seeksByRow: true,
   opaque: (parameter) => parameter,
-  lazily: (side, end) => sql`(${side}${end})`,
+  lazily: (side, end) => sql`select * from (${side}${end}) as "side"`,
   wideInteger: "::int8",
   isStatementAtomic: true,
   counted: (write) => write,

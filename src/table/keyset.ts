@@ -52,13 +52,14 @@ export function rangesBeyond(
     const value = values[i] && comparable(opaque(values[i]), type);
     return { sort, column: comparable(view.column(sort.by), type), value };
   });
-  const [first] = order as [FieldSort];
-  const isUniform = order.every(
-    (it) => it.isDescending === first.isDescending && !it.by.type.isNullable,
-  );
-  if (isUniform && seeksByRow) {
-    const [columns, marked] = [bounds.map((it) => it.column), bounds.map((it) => it.value)];
-    return [sql`(${commas(columns)}) ${operator(first, isIncluded)} (${commas(marked)})`];
-  }
-  return ranges(bounds, isIncluded);
+  const [first, ...rest] = bounds as [Bound, ...Bound[]];
+  const isAlike = ({ sort }: Bound): boolean =>
+    sort.isDescending === first.sort.isDescending && !sort.by.type.isNullable;
+  if (!seeksByRow || !first.value || !rest.every(isAlike)) return ranges(bounds, isIncluded);
+  const [columns, marked] = [bounds.map((it) => it.column), bounds.map((it) => it.value)];
+  const [, ...nulls] = beyond(first, false);
+  return [
+    sql`(${commas(columns)}) ${operator(first.sort, isIncluded)} (${commas(marked)})`,
+    ...nulls,
+  ];
 }

@@ -12,10 +12,20 @@ export { fold } from "./fold.ts";
 export type { InferInsert, InferPatch, InferRow } from "./infer.ts";
 export { insertInto } from "./insert-into.ts";
 export { and, exists, not, optional, or } from "./logic.ts";
+export type { Expression } from "./operand.ts";
 export { asc, desc, type Order } from "./order.ts";
 export type { Page } from "./page.ts";
-export { belongsTo, hasMany, hasOne, manyToMany, type Relation } from "./relation.ts";
+export {
+  belongsTo,
+  hasMany,
+  hasOne,
+  type Loaded,
+  manyToMany,
+  type Relation,
+  type With,
+} from "./relation.ts";
 export { type Select, select } from "./select.ts";
+export type * from "./signature-types.ts";
 export type { Field, Source } from "./source.ts";
 export { store } from "./store.ts";
 export type { Store, StoreOf } from "./store-interface.ts";
