@@ -26,8 +26,11 @@ const caches = new WeakMap<TableInfo, BoundedCache<unknown>>();
  * all that the value depends on.
  */
 export function remembered<T>(table: TableInfo, key: string, make: () => T): T {
-  if (!caches.has(table)) caches.set(table, new BoundedCache(500));
-  const cache = caches.get(table) as BoundedCache<unknown>;
+  let cache = caches.get(table);
+  if (!cache) {
+    cache = new BoundedCache(500);
+    caches.set(table, cache);
+  }
   return (cache.get(key) ?? cache.keep(key, make())) as T;
 }
 

@@ -7,9 +7,10 @@ import type { FilterOptions } from "./find-options.ts";
 import { complete } from "./load-relations.ts";
 import { wholeNumber } from "./option-rules.ts";
 import { type Listing, PAGE_SIZE, readPage } from "./page.ts";
-import { type AnyRow, type Projection, projectionOf, remembered, signature } from "./projection.ts";
+import { type AnyRow, projectionOf, remembered, signature } from "./projection.ts";
 import { planRead } from "./read-plan.ts";
 import type { Binding } from "./scope.ts";
+import type { FieldInfo } from "./table-info.ts";
 import { orderList, totalOrder } from "./table-order.ts";
 import type { View } from "./view.ts";
 
@@ -32,30 +33,28 @@ const from = (view: View, options: FilterOptions<AnyRow>): Fragment =>
 function byKey(
   view: View,
   key: readonly Binding[],
-  projection: Projection,
+  fields: readonly FieldInfo[],
   withDeleted: boolean,
 ): Query<AnyRow> {
-  const { info, db } = view;
-  const bindings = view.bindings.length ? [...key, ...view.bindings] : key;
+  const { info, db, bindings } = view;
+  const params = key.map(({ param }) => param);
   let name = db.dialect as string;
-  if (view.bindings.length) name += signature(view.bindings.map(({ field }) => field));
-  if (projection.fields !== info.fields) name += ` of ${signature(projection.fields)}`;
+  for (const { field, param } of bindings) {
+    name += `${field.position},`;
+    params.push(param);
+  }
+  if (fields !== info.fields) name += ` of ${signature(fields)}`;
   if (withDeleted) name += " deleted";
-  const strings = remembered(info, name, () => {
-    const isLive = withDeleted ? undefined : view.isLive;
-    const conditions = [
-      ...bindings.map(({ field }) => view.equality(field).join("\0")),
-      ...(isLive ? [isLive] : []),
-    ];
-    return `select ${projection.text} from ${info.quoted} where ${conditions.join(" and ")}`.split(
-      "\0",
-    );
+  const { strings, shape } = remembered(info, name, () => {
+    const { text, shape } = projectionOf(info, fields);
+    const conditions = [...key, ...bindings].map(({ field }) => view.equality(field).join("\0"));
+    if (view.isLive && !withDeleted) conditions.push(view.isLive);
+    return {
+      strings: `select ${text} from ${info.quoted} where ${conditions.join(" and ")}`.split("\0"),
+      shape,
+    };
   });
-  return new Sql(
-    strings,
-    bindings.map(({ param }) => param),
-    projection.shape,
-  ) as Fragment as Query<AnyRow>;
+  return new Sql(strings, params, shape) as Fragment as Query<AnyRow>;
 }
 
 /** The row with a key. Rejects with `not_found`. */
@@ -65,12 +64,7 @@ export async function getRow(
   options: Listing,
 ): Promise<AnyRow> {
   const plan = options.select || options.with ? planRead(view, options) : undefined;
-  const query = byKey(
-    view,
-    key,
-    plan?.projection ?? projectionOf(view.info),
-    !!options.withDeleted,
-  );
+  const query = byKey(view, key, (plan?.projection ?? view.info).fields, !!options.withDeleted);
   const row = view.found(await scanMaybe(view.db, query, options));
   return plan ? ((await complete(plan, [row], options.signal))[0] as AnyRow) : row;
 }

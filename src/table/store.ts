@@ -176,7 +176,9 @@ export function store(
 ): unknown {
   if (!(db instanceof Session)) sessionOf(db);
   const table = asTable(given, "store");
-  if (options !== undefined) checkOptions(options, STORE);
+  // This runs for each request, so the full check is kept for what is not the usual.
+  const isUsual = options === undefined || (options?.scope && Object.keys(options).length === 1);
+  if (!isUsual) checkOptions(options, STORE);
   const scope =
     options && "scope" in options
       ? readScope(TableSql.info(table), options.scope, db.dialect)
