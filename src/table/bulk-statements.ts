@@ -96,8 +96,8 @@ function asArrays(view: View, run: Run): Fragment[] {
   const { fields, params } = run;
   const width = fields.length;
   const array = ({ column }: FieldInfo): string =>
-    `coalesce(\0, array(select ${quoteName(column)} from ${view.info.quoted} where false))`;
-  const text = (): string => `select * from unnest(${fields.map(array).join(", ")})`;
+    `unnest(coalesce(\0, array(select ${quoteName(column)} from ${view.info.quoted} where false)))`;
+  const text = (): string => `select ${fields.map(array).join(", ")}`;
   const weigh = (row: number): number => {
     let bytes = 0;
     for (let at = row * width; at < (row + 1) * width; at++) {
