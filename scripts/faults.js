@@ -8,7 +8,7 @@ import process from "node:process";
 const folder = mkdtempSync(join(tmpdir(), "rowkit-faults-"));
 const report = join(folder, "report");
 writeFileSync(report, "");
-const { status } = spawnSync(process.execPath, ["scripts/test.js", "tests/faults"], {
+const { status } = spawnSync(process.execPath, ["scripts/run-tests.js", "tests/faults"], {
   env: { ...process.env, ROWKIT_LONG_REPORT: report },
   stdio: "inherit",
 });
