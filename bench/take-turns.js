@@ -1,4 +1,4 @@
-const SAMPLE_MILLIS = 30;
+const SAMPLE_MILLIS = 15;
 
 export const quantile = (numbers, q) => {
   const sorted = numbers.toSorted((a, b) => a - b);
@@ -23,7 +23,7 @@ async function sample(run, calls, reset) {
 /** Warms a function up, and finds how many calls of it fill a sample. */
 async function calibrate(run, reset) {
   let calls = 1;
-  for (const end = performance.now() + 10 * SAMPLE_MILLIS; performance.now() < end; ) {
+  for (const end = performance.now() + 20 * SAMPLE_MILLIS; performance.now() < end; ) {
     const millis = await sample(run, calls, reset);
     if (!reset) calls = Math.min(calls * 10, Math.ceil(SAMPLE_MILLIS / millis));
   }
@@ -35,7 +35,7 @@ async function calibrate(run, reset) {
  * same one's garbage. Returns each one's milliseconds for a call, round by round. With `reset`,
  * which is not timed, a sample is one call.
  */
-export async function takeTurns(runs, { rounds = 31, reset } = {}) {
+export async function takeTurns(runs, { rounds = 101, reset } = {}) {
   const timed = [];
   for (const run of runs) timed.push({ run, calls: await calibrate(run, reset), times: [] });
   for (let round = 0; round < rounds; round++) {

@@ -1,8 +1,8 @@
 /** Turns one cell's bytes into what the seam takes: the server's text, or a plain parsed value. */
 export type CellReader = (bytes: Uint8Array) => unknown;
 
-const utf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
-const text: CellReader = (bytes) => utf8.decode(bytes);
+// They are a `Buffer`, which decodes itself as UTF-8 in a tenth of a `TextDecoder`'s time.
+const text: CellReader = (bytes) => bytes.toString();
 const view = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 const pad = (value: number | bigint, digits: number) => String(value).padStart(digits, "0");
 

@@ -7,11 +7,10 @@ import { postgresText } from "../shape/postgres-text.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 import { postgres } from "../sql/postgres.ts";
-import { cellReader } from "./bun-sql-cells.ts";
+import { RowReading, type Rows } from "./bun-sql-rows.ts";
 import { expectClient, refuseTransform } from "./expect-client.ts";
 import { lostBeforeSending } from "./link-failure.ts";
 import { PlanRenewal } from "./plan-renewal.ts";
-import { type Described, fromDescribed } from "./postgres-results.ts";
 
 /** The part of a `Bun.SQL` that rowkit uses. */
 export interface BunSqlClient {
@@ -20,13 +19,9 @@ export interface BunSqlClient {
   close(): Promise<void>;
 }
 
-interface Rows extends Array<unknown[]> {
-  readonly columns?: readonly Described[] | null;
-  readonly count: number | null;
-}
-
 interface Query extends Promise<Rows> {
   raw(): this;
+  values(): this;
   execute(): this;
   cancel(): unknown;
 }
@@ -65,33 +60,32 @@ class Text extends String {
   }
 }
 
-function toResult(rows: Rows, isBinary: boolean): Result {
-  if (rows.columns === undefined) {
-    throw new DbError("unsupported", "This version of Bun.SQL gives no column types: upgrade Bun");
-  }
-  const described = rows.columns ?? [];
-  described.forEach(({ type }, index) => {
-    const read = cellReader(type, isBinary);
-    for (const row of rows) row[index] &&= read(row[index] as Uint8Array);
-  });
-  return fromDescribed(described, rows, rows.count);
-}
-
 function bunSqlDriver(client: Sql): Driver {
   const plans = new PlanRenewal();
-  async function run(sql: Sql, { text, args }: Statement, signal?: AbortSignal): Promise<Result> {
+  const reading = new RowReading();
+  async function run(
+    sql: Sql,
+    statement: Statement,
+    signal: AbortSignal | undefined,
+    mayParse = true,
+  ): Promise<Result> {
+    const { text, args } = statement;
     const isPrepared = client.options.prepare && args.length > 0;
     const values = args.map((arg) =>
       isPrepared && arg !== null ? new Text(postgresText(arg)) : postgresText(arg),
     );
-    const query = sql.unsafe(plans.text(text), values).raw().execute();
+    const isParsed = mayParse && reading.isParsed(statement, isPrepared);
+    const query = sql.unsafe(plans.text(text), values);
+    (isParsed ? query.values() : query.raw()).execute();
     // A connection that is known to be dead repeats its last error at once.
     const isRefused = sql !== client && Bun.peek.status(query) === "rejected";
     // `cancel` returns the query, and a promise that a listener returns must never reject.
     const cancel = (): void => void query.cancel();
     signal?.addEventListener("abort", cancel);
     try {
-      return toResult(await query, isPrepared);
+      const rows = await query;
+      if (!isParsed) return reading.fromBytes(rows, statement, isPrepared);
+      return reading.fromValues(rows, statement, isPrepared) ?? run(sql, statement, signal, false);
     } catch (error) {
       plans.note(error);
       throw isRefused && !(error instanceof DbError) ? lostBeforeSending(error) : error;

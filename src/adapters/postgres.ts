@@ -4,9 +4,11 @@ import type { Connection, Driver } from "../run/driver.ts";
 import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { BOOL, INT2, INT4 } from "../shape/oid.ts";
+import { BOOL, FLOAT8, INT2, INT4 } from "../shape/oid.ts";
 import { postgresText } from "../shape/postgres-text.ts";
+import { readsDate } from "../shape/reads-date.ts";
 import type { Result } from "../shape/result.ts";
+import { dateOrText } from "../shape/time-columns.ts";
 import type { Statement } from "../sql/compile.ts";
 import { postgres } from "../sql/postgres.ts";
 import { expectClient } from "./expect-client.ts";
@@ -54,12 +56,11 @@ const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows,
 
 function postgresDriver(given: PostgresClient): Driver {
   const client = given as unknown as Sql;
-  // The client reads these straight from its buffer. That is kept, unless it has parsers of its own.
-  const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL];
-  const parsers = ({ type, parser }: Column): unknown => (kept.includes(type) ? parser : null);
+  // The client's parsers for these are exact, and quick. They are kept, unless it has its own.
+  const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL, FLOAT8];
   const plans = new PlanRenewal();
 
-  const query = (sql: Sql, { text, args, traits, once }: Statement): Query =>
+  const query = (sql: Sql, { text, args, traits, once, shape }: Statement): Query =>
     sql
       .unsafe(
         plans.text(text),
@@ -70,7 +71,9 @@ function postgresDriver(given: PostgresClient): Driver {
         },
       )
       .values()
-      .parsers(parsers)
+      .parsers(({ name, type, parser }) =>
+        kept.includes(type) ? parser : readsDate(shape, name, type) ? dateOrText : null,
+      )
       .transform(false);
 
   const failure = (error: DriverFault, first: Query | undefined): never => {

@@ -53,25 +53,23 @@ export async function rollBackScope(scope: Scope, cause: unknown): Promise<unkno
   return error;
 }
 
+const isOver = (scope: Scope): boolean => scope.trunk.lease.connection.inTransaction?.() === false;
+
 /** Sends COMMIT, or releases the savepoint. The scope is still to be rolled back if it throws. */
-async function sendCommit(scope: Scope): Promise<void> {
-  const { lease } = scope.trunk;
-  const isOver = (): boolean => lease.connection.inTransaction?.() === false;
-  const commit = (): unknown => {
-    if (isOver()) throw new DbError("connection", "The transaction was lost before its COMMIT");
-    return takeStep(lease, "commit", scope);
-  };
-  try {
-    const answer = commit();
-    if (answer instanceof Promise) await answer;
-  } catch (error) {
-    if (isDbError(error, "timeout") && !scope.parent) {
-      const message = "COMMIT had no answer in time, so it may have been written";
-      throw new DbError("commit_unknown", message, { cause: error });
-    }
-    if (!ENGINES[scope.dialect].failsOnLocks || isOver()) throw error;
-    await retryBusy(error, commit, Date.now() + scope.core.acquireTimeout, undefined);
+function sendCommit(scope: Scope): unknown {
+  if (isOver(scope)) throw new DbError("connection", "The transaction was lost before its COMMIT");
+  return takeStep(scope.trunk.lease, "commit", scope);
+}
+
+/** Sends COMMIT again for as long as it only met a lock. Else throws what its failure means. */
+async function resendCommit(scope: Scope, error: unknown): Promise<void> {
+  if (isDbError(error, "timeout") && !scope.parent) {
+    const message = "COMMIT had no answer in time, so it may have been written";
+    throw new DbError("commit_unknown", message, { cause: error });
   }
+  if (!ENGINES[scope.dialect].failsOnLocks || isOver(scope)) throw error;
+  const deadline = Date.now() + scope.core.acquireTimeout;
+  await retryBusy(error, () => sendCommit(scope), deadline, undefined);
 }
 
 /** Cleans up after a COMMIT that failed, and returns the error for the caller. */
@@ -108,9 +106,12 @@ export async function commitScope(scope: Scope): Promise<void> {
     throw await rollBackScope(scope, error);
   }
   try {
-    await sendCommit(scope);
-  } catch (error) {
-    throw await abandonCommit(scope, error as DbError);
+    const answer = sendCommit(scope);
+    if (answer instanceof Promise) await answer;
+  } catch (failure) {
+    await resendCommit(scope, failure).catch(async (error) => {
+      throw await abandonCommit(scope, error);
+    });
   }
   scope.state = "committed";
   letGo(scope, false);

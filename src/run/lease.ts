@@ -6,7 +6,7 @@ import { type Call, callDriver, type Sent } from "./call-driver.ts";
 import type { Core } from "./core.ts";
 import type { Connection, Driver, Eventually } from "./driver.ts";
 import type { Gate } from "./gate.ts";
-import { checkSignal, type Patience, within } from "./wait.ts";
+import { checkSignal, type Patience, settlesAtOnce, within } from "./wait.ts";
 
 /** How long a caller waits for a connection, and what it is told if none comes. */
 export function connectionPatience(core: Core, signal: AbortSignal | undefined): Patience {
@@ -82,8 +82,10 @@ export async function lease(
     const reserved = driver.reserve?.() as Eventually<Connection>;
     if (!(reserved instanceof Promise)) return new Lease(core, reserved, gate);
     const abandon = (): unknown => reserved.then((late) => late.release(false)).catch(() => {});
-    const connection = await within(reserved, { ...connectionPatience(core, signal), abandon });
-    return new Lease(core, connection, gate);
+    if (!(await settlesAtOnce(reserved))) {
+      await within(reserved, { ...connectionPatience(core, signal), abandon });
+    }
+    return new Lease(core, await reserved, gate);
   } catch (thrown) {
     if (isInside) gate?.leave();
     core.state.done();

@@ -34,7 +34,8 @@ export type OptionRules = Readonly<Record<string, [(value: never) => boolean, st
 /** Throws `misuse` for an option that has no rule, or breaks its rule. */
 export function checkOptions(options: object, rules: OptionRules): void {
   if (typeof options !== "object" || !options) throw misuse("The options must be an object");
-  for (const [name, value] of Object.entries(options)) {
+  for (const name in options) {
+    const value = options[name as keyof object];
     const rule = Object.hasOwn(rules, name) && rules[name];
     if (!rule)
       throw misuse(`"${name}" is no option here; there are ${Object.keys(rules).join(", ")}`);

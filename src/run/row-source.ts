@@ -46,11 +46,11 @@ let declared = 0;
 /** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
 async function declare(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
   const name = `rowkit_cursor_${++declared}`;
-  const { traits } = statement;
+  const { traits, shape } = statement;
   const text = `declare ${name} no scroll cursor for ${statement.text}`;
   await scope.send({ text, args: statement.args, traits, once: true }, signal);
   const send = (text: string, signal?: AbortSignal): Result | Promise<Result> =>
-    scope.current().send({ text, args: [], traits, once: true }, signal);
+    scope.current().send({ text, args: [], traits, shape, once: true }, signal);
   return {
     read: (count) => send(`fetch ${count} from ${name}`, signal),
     closing: `close ${name}`,

@@ -148,7 +148,7 @@ export class Scope extends Session implements Tx, Level {
 
   #leave(): void {
     this.turns.leave();
-    if (this.turns.isOpen) this.#outcomes.length = 0;
+    if (this.#outcomes.length && this.turns.isOpen) this.#outcomes = [];
   }
 
   /** Calls the connection in its turn. A failure dooms the transaction. */

@@ -40,9 +40,24 @@ export function within<T>(work: Promise<T>, patience: Patience): Promise<T> {
     const timer =
       millis === undefined ? undefined : setInterval(() => giveUp(patience.expired?.()), millis);
     signal?.addEventListener("abort", onAbort);
-    work.finally(stop).then(resolve, reject);
+    work.then(stop, stop);
+    work.then(resolve, reject);
     if (signal?.aborted) onAbort();
   });
+}
+
+/**
+ * Whether the work settles within a few microtasks, as a pool's answer does when a connection is
+ * idle. To wait that long spares a timer, which costs a twentieth of a short transaction.
+ */
+export async function settlesAtOnce(work: Promise<unknown>): Promise<boolean> {
+  let isSettled = false;
+  const settle = (): void => {
+    isSettled = true;
+  };
+  work.then(settle, settle);
+  for (let turn = 0; turn < 10 && !isSettled; turn++) await undefined;
+  return isSettled;
 }
 
 /** Waits a random time that grows with `attempt`, up to `longest` milliseconds. */

@@ -42,6 +42,15 @@ export function arrayElement(param: Param): string {
   return `"${(postgresText(param) as string).replace(/["\\]/g, "\\$&")}"`;
 }
 
+/** Parameters as an array literal. JSON spells most as it does, bar the brackets, and is quicker. */
+export function arrayLiteral(params: readonly Param[]): string {
+  const isPlain = params.every(
+    (param) => typeof param !== "bigint" && !(param instanceof Uint8Array),
+  );
+  const json = isPlain ? JSON.stringify(params) : undefined;
+  return `{${json && !/\\[^"\\]/.test(json) ? json.slice(1, -1) : params.map(arrayElement)}}`;
+}
+
 /** An array literal's elements: text, NULL, or for more dimensions further arrays. */
 export type ArrayText = (string | null | ArrayText)[];
 

@@ -1,10 +1,9 @@
-import { MISMATCH } from "./column.ts";
 import { readJson } from "./json-column.ts";
 import { readNatural } from "./natural.ts";
 import { ELEMENT_OF, JSON_TEXT, JSONB, TIMESTAMP, TIMESTAMPTZ } from "./oid.ts";
 import type { Values } from "./plan.ts";
 import { type ArrayText, parseArray, postgresParser } from "./postgres-text.ts";
-import { readTimestamp } from "./time-columns.ts";
+import { dateOrText } from "./time-columns.ts";
 
 function readElements(items: ArrayText, oid: number): unknown[] {
   const parse = postgresParser(oid) ?? String;
@@ -17,11 +16,7 @@ function readElements(items: ArrayText, oid: number): unknown[] {
 function natural(value: unknown, oid: number): unknown {
   if (typeof value !== "string") return readNatural(value);
   if (oid === JSONB || oid === JSON_TEXT) return readJson(value);
-  if (oid === TIMESTAMPTZ || oid === TIMESTAMP) {
-    // No Date is `infinity`, so that stays text.
-    const date = readTimestamp(value);
-    return date === MISMATCH ? value : date;
-  }
+  if (oid === TIMESTAMPTZ || oid === TIMESTAMP) return dateOrText(value);
   const element = ELEMENT_OF[oid];
   const items = element && parseArray(value);
   return items ? readElements(items, element) : value;

@@ -9,10 +9,16 @@ import {
   sqliteText,
 } from "./time-text.ts";
 
-/** Reads a timestamp's text as a `Date`. */
+/** A timestamp's text as a `Date`. Other text, such as `infinity`, stays as it is. */
+export function dateOrText(text: string): Date | string {
+  const millis = parseMillis(text);
+  return Number.isNaN(millis) ? text : new Date(millis);
+}
+
+/** Reads a timestamp as a `Date`. */
 export function readTimestamp(value: unknown): Date | typeof MISMATCH {
-  const millis = typeof value === "string" ? parseMillis(value) : Number.NaN;
-  return Number.isNaN(millis) ? MISMATCH : new Date(millis);
+  const date = typeof value === "string" ? dateOrText(value) : value;
+  return date instanceof Date ? date : MISMATCH;
 }
 
 const hint = (value: unknown): string =>

@@ -41,7 +41,7 @@ function pair(text: string, at: number): number {
 /** The spellings that engines write, read by position. NaN leaves the text to the full parser. */
 function usualMillis(text: string): number {
   const { length } = text;
-  if (length < 19 || length > 29) return Number.NaN;
+  if (length < 19 || length > 32) return Number.NaN;
   const century = pair(text, 0);
   const year = pair(text, 2);
   const middle = text.charCodeAt(10);
@@ -68,14 +68,18 @@ function usualMillis(text: string): number {
       if (digit >>> 0 > 9) break;
       millis += digit * scale;
     }
-    if (at === 20) return Number.NaN;
+    if (at === 20 || at > 29) return Number.NaN;
   }
   if (at === length) return millis;
   const zone = text.charCodeAt(at);
   if (zone === 90 && at + 1 === length) return millis;
+  const hasMinutes = at + 6 === length && text.charCodeAt(at + 3) === 58;
+  if ((zone !== 43 && zone !== 45) || !(hasMinutes || at + 3 === length)) return Number.NaN;
+  const hours = pair(text, at + 1);
+  const minutes = hasMinutes ? pair(text, at + 4) : 0;
+  if (hours > 23 || minutes > 59) return Number.NaN;
   // "+" is 43 and "-" is 45, so their distance from 44 is the sign to apply.
-  const hours = at + 3 === length && (zone === 43 || zone === 45) ? pair(text, at + 1) : 24;
-  return hours < 24 ? millis + (zone - 44) * hours * 3_600_000 : Number.NaN;
+  return millis + (zone - 44) * (hours * 60 + minutes) * 60_000;
 }
 
 /** A timestamp's milliseconds since 1970, any finer digits dropped; NaN for other text. */

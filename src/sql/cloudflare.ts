@@ -37,6 +37,7 @@ const isMisread = (param: unknown): boolean =>
 export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
   ...sqlite,
   values: { natural },
+  roundsIntegers: true,
   diagnose,
   // The text depends on the values here, so it can't be shared with plain SQLite.
   templates: new WeakMap(),

@@ -1,4 +1,5 @@
 import type { Param } from "../shape/column.ts";
+import type { Shape } from "../shape/row.ts";
 import type { Dialect } from "./dialect.ts";
 import { encodeValue, type Target } from "./encode.ts";
 import { Deferred, Sql } from "./fragment.ts";
@@ -12,7 +13,13 @@ export interface Statement {
   readonly text: string;
   /** On SQLite a whole number must bind as INTEGER. On Postgres each goes as untyped text. */
   readonly args: readonly Param[];
+  /** What its text says about it. */
   readonly traits: Traits;
+  /**
+   * What its rows are read as.
+   * @internal
+   */
+  readonly shape?: Shape | undefined;
   /** Set when the text is unlikely to run again, so that preparing it would only fill a cache. */
   readonly once?: boolean;
 }
@@ -65,11 +72,12 @@ export function compile(fragment: Sql, target: Target): Statement {
   const { dialect } = target;
   const strings = Sql.strings(fragment);
   const values = Sql.values(fragment);
+  const shape = Sql.shape(fragment);
   const template = strings && isFlat(values) ? templateFor(strings, dialect) : undefined;
   if (template?.plain) {
     const args: Param[] = new Array(values.length);
     for (let i = 0; i < values.length; i++) args[i] = encodeValue(values[i], target);
-    return { text: template.plain.text, args, traits: template.plain.traits };
+    return { text: template.plain.text, args, traits: template.plain.traits, shape };
   }
   const writer = write(fragment, target);
   const text = writer.toString();
@@ -78,5 +86,5 @@ export function compile(fragment: Sql, target: Target): Statement {
     template.plain = { text, traits };
   }
   const typed = writer.args.length && dialect.typeLoneParams?.(text, traits, writer.values);
-  return { text: typed || text, args: writer.args, traits };
+  return { text: typed || text, args: writer.args, traits, shape };
 }

@@ -24,6 +24,8 @@ export interface Dialect {
   readonly diagnose: Diagnose;
   readonly templates: WeakMap<readonly string[], Template>;
   readonly traits: BoundedCache<Traits>;
+  /** Set if every integer arrives as a double. */
+  readonly roundsIntegers?: true;
   /** The placeholder of the `position`th parameter, from 1. */
   placeholder(position: number): string;
   /** For a dialect whose SQL depends on the values: what stands for this one. */

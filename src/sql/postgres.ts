@@ -1,7 +1,7 @@
 import { diagnosePostgres } from "../error/postgres-errors.ts";
 import { BoundedCache } from "../shape/bounded-cache.ts";
 import type { ColumnType, Param } from "../shape/column.ts";
-import { arrayElement } from "../shape/postgres-text.ts";
+import { arrayLiteral } from "../shape/postgres-text.ts";
 import { postgresValues } from "../shape/postgres-values.ts";
 import type { Bind, Dialect, EncodedList } from "./dialect.ts";
 import { findLoneParams, typeLoneParams } from "./lone-params.ts";
@@ -45,7 +45,7 @@ function cast(placeholder: string, column: ColumnType | undefined, suffix = ""):
 
 function list({ columns, types }: EncodedList, isNegated: boolean, bind: Bind): [string, string] {
   const array = (column: readonly Param[], i: number): string =>
-    cast(bind(`{${column.map(arrayElement)}}`), types[i], "[]");
+    cast(bind(arrayLiteral(column)), types[i], "[]");
   const [first = []] = columns;
   if (columns.length < 2) {
     // An empty list may be one of tuples, and a parameter can't be an array of those.

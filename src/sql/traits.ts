@@ -36,6 +36,7 @@ export function readTraits(text: string, lexicon: Lexicon): Traits {
   let updates = false;
   let hasWildcard = false;
   let seeksTable = false;
+  let isBracketed = false;
   tokenize(text, lexicon, (kind, token) => {
     if (kind === "comment") return;
     if (ends(kind, token)) {
@@ -54,7 +55,10 @@ export function readTraits(text: string, lexicon: Lexicon): Traits {
     }
     // `replace` is a function too, and `update` ends a locking clause.
     const isWrite = WRITE.test(word) && (!verb || /^[()]$/.test(previous));
-    const isMain = verb === "with" && !depth && previous === ")" && (isWrite || READ.test(word));
+    // The main query may open with parentheses, as the first side of a union does.
+    if (word === "(" && depth === 1) isBracketed = previous === ")";
+    const isFirst = depth ? isBracketed && previous === "(" : previous === ")";
+    const isMain = verb === "with" && isFirst && (isWrite || READ.test(word));
     if (kind === "word" && (!verb || isMain)) {
       verb = word;
       seeksTable = isWrite;

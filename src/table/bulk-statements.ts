@@ -1,6 +1,6 @@
 import type { Limits } from "../run/driver.ts";
 import type { Param } from "../shape/column.ts";
-import { arrayElement } from "../shape/postgres-text.ts";
+import { arrayLiteral } from "../shape/postgres-text.ts";
 import { deferred, type Fragment } from "../sql/fragment.ts";
 import { jsonElement } from "../sql/sqlite.ts";
 import { quoteName } from "../sql/tag.ts";
@@ -114,15 +114,6 @@ function asArrays(view: View, run: Run): Fragment[] {
     });
     return statement(view, run, "arrays", text, arrays);
   });
-}
-
-/** JSON spells most columns as an array literal does, bar the brackets, and is much quicker. */
-function arrayLiteral(column: readonly Param[]): string {
-  const isPlain = column.every(
-    (param) => typeof param !== "bigint" && !(param instanceof Uint8Array),
-  );
-  const json = isPlain ? JSON.stringify(column) : undefined;
-  return `{${json && !/\\[^"\\]/.test(json) ? json.slice(1, -1) : column.map(arrayElement)}}`;
 }
 
 /** One JSON array of rows. A row too large for that may still fit as values of its own. */

@@ -7,7 +7,7 @@ import { SPELLINGS } from "./dialects.ts";
 import { rangesBeyond } from "./keyset.ts";
 import { comparable } from "./operand.ts";
 import { sortSql } from "./order.ts";
-import { type AnyRow, projectionOf, signature } from "./projection.ts";
+import { type AnyRow, isReadAsText, signature } from "./projection.ts";
 import type { ReadPlan } from "./read-plan.ts";
 import { stencil } from "./stencil.ts";
 import { type FieldSort, orderList } from "./table-order.ts";
@@ -34,7 +34,8 @@ function unionOrder(
     const { type } = step.by;
     const column = view.column(step.by);
     const expression = comparable(column, step.isStored ? undefined : type);
-    const known = expression === column ? projection.fields.indexOf(step.by) + 1 : 0;
+    const isShown = expression === column && !isReadAsText(view, step.by);
+    const known = isShown ? projection.fields.indexOf(step.by) + 1 : 0;
     const name = trusted(`"rowkit.step${added.length}"`);
     const position =
       known || projection.fields.length + order.length + added.push(sql`${expression} as ${name}`);
@@ -69,7 +70,8 @@ function pageText(
   if (!filter) return union.into(shape);
   // The filter is written once, since D1 has few parameters to spare.
   const needed = new Set([...plan.projection.fields, ...order.map(({ by }) => by)]);
-  const rows = sql`select ${projectionOf(view.info, [...needed]).list} from ${view.table} where ${filter}`;
+  const columns = commas([...needed].map((field) => view.column(field)));
+  const rows = sql`select ${columns} from ${view.table} where ${filter}`;
   return sql`with "rowkit.rows" as not materialized (${rows}) ${union}`.into(shape);
 }
 

@@ -4,6 +4,7 @@ import { type Sql, trusted } from "../sql/fragment.ts";
 import { quoteName } from "../sql/tag.ts";
 import { shapeOf } from "./source.ts";
 import type { FieldInfo, TableInfo } from "./table-info.ts";
+import type { View } from "./view.ts";
 
 /** A row as a store holds it. */
 export type AnyRow = Record<string, unknown>;
@@ -41,16 +42,29 @@ export function signature(fields: readonly FieldInfo[]): string {
   return text;
 }
 
+/** Whether a field is selected as text, because the driver would round it as an integer. */
+export const isReadAsText = (view: View, { type }: FieldInfo): boolean =>
+  view.roundsIntegers && type.codec.kind === "bigint";
+
 /** The projection of these fields. It is the same object each time, so its decoder is reused. */
-export function projectionOf(table: TableInfo, fields = table.fields): Projection {
-  return remembered(table, fields === table.fields ? "all" : signature(fields), () => {
-    const qualified = ({ column }: FieldInfo): string =>
-      `${quoteName(table.name)}.${quoteName(column)}`;
-    const text = fields.map(qualified).join(", ");
+export function projectionOf(view: View, fields = view.info.fields): Projection {
+  const { info } = view;
+  const key = `${view.engine} ${fields === info.fields ? "all" : signature(fields)}`;
+  return remembered(info, key, () => {
+    const items = fields.map((field) => {
+      const stored = `${quoteName(info.name)}.${quoteName(field.column)}`;
+      if (!isReadAsText(view, field)) return { field, selected: stored };
+      // Under its own name, an `order by` could take the text for the column.
+      const column = `rowkit.text${field.position}`;
+      return { field: { ...field, column }, selected: `cast(${stored} as text)` };
+    });
+    const named = items.map(({ field, selected }) => `${selected} as ${quoteName(field.column)}`);
+    const isPlain = !fields.some((field) => isReadAsText(view, field));
+    const text = (isPlain ? items.map(({ selected }) => selected) : named).join(", ");
     // SQLite doesn't promise what an unnamed column of `returning` is called.
-    const named = fields.map((field) => `${qualified(field)} as ${quoteName(field.column)}`);
     const returning = trusted(` returning ${named.join(", ")}`);
-    return { fields, shape: shapeOf(fields), text, list: trusted(text), returning };
+    const shape = shapeOf(items.map(({ field }) => field));
+    return { fields, shape, text, list: trusted(text), returning };
   });
 }
 

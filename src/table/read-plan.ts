@@ -82,8 +82,8 @@ export function planRead(
     planRelation(view, name, spec),
   );
   if (!options.select)
-    return { view, shown: info.fields, projection: projectionOf(info), relations };
+    return { view, shown: info.fields, projection: projectionOf(view), relations };
   const shown = fieldsNamed(info, options.select, "select");
   const needed = new Set([...shown, ...linked, ...relations.flatMap((it) => it.parentLink)]);
-  return { view, shown, projection: projectionOf(info, [...needed]), relations };
+  return { view, shown, projection: projectionOf(view, [...needed]), relations };
 }

@@ -6,7 +6,7 @@ import { sql } from "../sql/tag.ts";
 import { commas, conditionClause, listClause, NOTHING } from "./clauses.ts";
 import { inList } from "./comparisons.ts";
 import { isCast } from "./operand.ts";
-import type { AnyRow } from "./projection.ts";
+import { type AnyRow, isReadAsText } from "./projection.ts";
 import type { RelationPlan } from "./read-plan.ts";
 import type { FieldSql } from "./source.ts";
 import type { FieldInfo } from "./table-info.ts";
@@ -46,7 +46,11 @@ export function relationQuery(relation: RelationPlan, keys: readonly unknown[]):
       ({ type }, i) => [names[i] as string, new ColumnType(type.codec)] as const,
     );
     join = sql` inner join ${junction}${conditionClause("on", pairs)}`;
-    list = commas([list, ...link.map((column, i) => trusted(`${column.text} as "${names[i]}"`))]);
+    const selected = link.map(({ text }, i) => {
+      const value = isReadAsText(view, spec.link[i] as FieldInfo) ? `cast(${text} as text)` : text;
+      return trusted(`${value} as "${names[i]}"`);
+    });
+    list = commas([list, ...selected]);
     shape = new RowType([...shape.fields, ...extra], false);
   }
   const rows = sql`from ${view.table}${join}${conditionClause("where", [matched, ...relation.conditions])}`;

@@ -10,12 +10,12 @@ import type { View } from "./view.ts";
  * may bind nothing else. `key` must say all that the text depends on, bar the dialect.
  */
 export function stencil(
-  { info, db }: View,
+  { info, db, engine }: View,
   key: string,
   values: readonly unknown[],
   build: (holes: readonly Fragment[]) => Fragment,
 ): Sql {
-  const { strings, order, shape } = remembered(info, db.dialect + key, () => {
+  const { strings, order, shape } = remembered(info, engine + key, () => {
     const order: number[] = [];
     const hole = (_: unknown, at: number): Sql =>
       deferred((writer) => {

@@ -36,9 +36,9 @@ function byKey(
   fields: readonly FieldInfo[],
   withDeleted: boolean,
 ): Query<AnyRow> {
-  const { info, db, bindings } = view;
+  const { info, bindings } = view;
   const params = key.map(({ param }) => param);
-  let name = db.dialect as string;
+  let name = view.engine;
   for (const { field, param } of bindings) {
     name += `${field.position},`;
     params.push(param);
@@ -46,7 +46,7 @@ function byKey(
   if (fields !== info.fields) name += ` of ${signature(fields)}`;
   if (withDeleted) name += " deleted";
   const { strings, shape } = remembered(info, name, () => {
-    const { text, shape } = projectionOf(info, fields);
+    const { text, shape } = projectionOf(view, fields);
     const conditions = [...key, ...bindings].map(({ field }) => view.equality(field).join("\0"));
     if (view.isLive && !withDeleted) conditions.push(view.isLive);
     return {

@@ -43,8 +43,8 @@ export function verb({ db, bindings }: View, word: "insert" | "update"): string 
 }
 
 /** A write that returns its rows. */
-export function returningRows({ info }: View, statement: Fragment): Query<AnyRow> {
-  const { returning, shape } = projectionOf(info);
+export function returningRows(view: View, statement: Fragment): Query<AnyRow> {
+  const { returning, shape } = projectionOf(view);
   return sql`${statement}${returning}`.into(shape) as Query<AnyRow>;
 }
 

@@ -1,5 +1,5 @@
 import { DbError, misuse } from "../error/db-error.ts";
-import type { Queryable } from "../run/session.ts";
+import { type Queryable, Session } from "../run/session.ts";
 import { describe } from "../shape/describe.ts";
 import { type Fragment, trusted } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
@@ -27,6 +27,16 @@ export class View {
     this.info = TableSql.info(table);
     this.scope = scope;
     this.bindings = bindingsFor(scope, this.info, db.dialect);
+  }
+
+  /** Whether its driver hands every integer over as a double. */
+  get roundsIntegers(): boolean {
+    return this.db instanceof Session && this.db.core.dialect.roundsIntegers === true;
+  }
+
+  /** All that a statement's text depends on in its database, for the key under which it is kept. */
+  get engine(): string {
+    return this.roundsIntegers ? "rounding sqlite" : this.db.dialect;
   }
 
   column(field: FieldInfo): FieldSql {

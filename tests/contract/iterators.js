@@ -183,6 +183,18 @@ check(
   },
 );
 
+check(
+  "a union in parentheses after a with is streamed",
+  { needs: ["postgres", "cursor"] },
+  async ({ db }) => {
+    const query = sql`with v(n) as (select 1) ((select n from v)) union all (select 1 / (9000 - generate_series(1, 9000)))`;
+    for await (const n of scanIter(db, query.into(t.int))) {
+      assert.equal(n, 1);
+      break;
+    }
+  },
+);
+
 check("an iterator keeps its query's order, limit and columns", async ({ db }) => {
   await execScript(db, "create table x (n integer primary key, odd integer)");
   await exec(db, sql`insert into x select n, n % 2 from (${counting(300)}) as c`);

@@ -7,6 +7,8 @@ import {
   endsWith,
   gte,
   hasMany,
+  manyToMany,
+  ne,
   startsWith,
   store,
   table,
@@ -182,6 +184,33 @@ check(
     }
   },
 );
+
+check("a store keeps, orders and links 64-bit keys exactly", async ({ db }) => {
+  await execScript(
+    db,
+    `create table flakes (id bigint primary key, parent_id bigint);
+     create table pairs (a bigint, b bigint, primary key (a, b))`,
+  );
+  const flakes = table("flakes", { id: t.bigint, parentId: t.bigint.nullable() }, { key: ["id"] });
+  const pairs = table("pairs", { a: t.bigint, b: t.bigint }, { key: ["a", "b"] });
+  const all = store(db, flakes);
+  const [least, nine, odd, most] = [-(2n ** 63n), 9n, 2n ** 53n + 1n, 2n ** 63n - 1n];
+  assert.deepEqual(await all.insert({ id: odd }), { id: odd, parentId: null });
+  await all.insertMany([most, least, nine].map((id) => ({ id, parentId: odd })));
+  await store(db, pairs).insert({ a: odd, b: most });
+  assert.deepEqual(await all.update(nine, { parentId: most }), { id: nine, parentId: most });
+  const related = {
+    children: hasMany(flakes, "parentId"),
+    paired: manyToMany(flakes, { through: pairs, from: "a", to: "b" }),
+  };
+  const { children, paired } = await all.get(odd, { with: related });
+  assert.deepEqual([ids(children), ids(paired)], [[least, most], [most]]);
+  assert.deepEqual(ids(await all.find({ orderBy: ["id"] })), [least, nine, odd, most]);
+  for (const where of [{}, { id: ne(0n) }]) {
+    const walked = all.iterate({ where, orderBy: ["parentId", "-id"], batchSize: 1 });
+    assert.deepEqual(ids(await collect(walked)), [most, least, nine, odd]);
+  }
+});
 
 check("relations load for more parents than a statement has parameters", async (context) => {
   const all = await openItems(context);

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { exec, execScript, inArgs, scanAll, scanRow, sql, t } from "rowkit";
-import { contract, failure } from "./case.js";
+import { batch, exec, execScript, inArgs, scanAll, scanIter, scanRow, sql, t } from "rowkit";
+import { collect, contract, failure } from "./case.js";
 
 const { cases, check } = contract();
 
@@ -322,6 +322,30 @@ check(
       never: "infinity",
       small: 5,
     });
+  },
+);
+
+check(
+  "one query's times are read by each shape in its own way, on every run",
+  { needs: ["postgres", "temporal"] },
+  async ({ db }) => {
+    const at = (text) => sql`select ${text}::timestamptz as made_at, 1 as n`;
+    const [text, date] = ["1969-12-31 23:59:59.000999+00", new Date(-1000)];
+    const only = (type) => t.row({ madeAt: type });
+    for (let run = 0; run < 3; run++) {
+      assert.deepEqual(await scanRow(db, at(text)), { made_at: date, n: 1 });
+      assert.deepEqual(await scanRow(db, at(text).into(only(t.timestamp))), { madeAt: date });
+      const both = t.row({ madeAt: t.timestamp, exact: t.instant.from("made_at") });
+      const [[batched]] = await batch(db, [at(text).into(both)]);
+      const [iterated] = await collect(scanIter(db, at(text).into(both)));
+      for (const { madeAt, exact } of [await scanRow(db, at(text).into(both)), batched, iterated]) {
+        assert.deepEqual([madeAt, exact.epochNanoseconds], [date, -999_001_000n]);
+      }
+      assert.match((await scanRow(db, at(text).into(only(t.text)))).madeAt, /:59\.000999/);
+      assert.equal((await scanRow(db, at("infinity"))).made_at, "infinity");
+      assert.match((await scanRow(db, at("290000-06-01"))).made_at, /^290000-06-01/);
+      await failure(scanRow(db, at("-infinity").into(only(t.timestamp))), "decode", /spelled/);
+    }
   },
 );
 

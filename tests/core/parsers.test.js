@@ -68,13 +68,13 @@ test("a time is read as the instant that was spelled, in every spelling", async 
 
 test("any damaged time is refused, or read alike as a Date and as an instant", async () => {
   await using db = await engines[0].open();
-  const edit = fc.tuple(fc.nat(28), fc.nat(2), fc.constantFrom("", ..."0123569-+:. TZx٣"));
+  const edit = fc.tuple(fc.nat(30), fc.nat(2), fc.constantFrom("", ..."0123569-+:. TZx٣"));
   const damaged = fc
     .array(edit, { maxLength: 3 })
     .map((edits) =>
       edits.reduce(
         (text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut),
-        "2024-02-29 23:59:58.123+09",
+        "2024-02-29 23:59:58.123+09:30",
       ),
     );
   const property = fc.asyncProperty(fc.oneof(damaged, damaged, fc.string()), async (text) => {
