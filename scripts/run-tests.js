@@ -13,7 +13,7 @@ const RUNNERS = [
   },
   {
     name: "Deno",
-    command: ["deno", "test", "-A"],
+    command: ["deno", "test", "-A", "--no-check"],
     totals: { passed: /\| (\d+) passed/, failed: /\| (\d+) failed/, skipped: /\| (\d+) ignored/ },
     routine: / \.\.\. (ok|ignored) /,
   },

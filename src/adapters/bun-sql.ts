@@ -12,7 +12,10 @@ import { expectClient, refuseTransform } from "./expect-client.ts";
 import { lostBeforeSending } from "./link-failure.ts";
 import { PlanRenewal } from "./plan-renewal.ts";
 
-/** The part of a `Bun.SQL` that rowkit uses. */
+/**
+ * The part of a `Bun.SQL` that rowkit uses.
+ * @internal
+ */
 export interface BunSqlClient {
   unsafe(text: string): unknown;
   reserve(): Promise<unknown>;

@@ -7,7 +7,10 @@ import { expectClient } from "./expect-client.ts";
 import { nativeDriver } from "./native-sqlite.ts";
 import { type Prepared, take } from "./native-statement.ts";
 
-/** The part of a `bun:sqlite` `Database` that rowkit uses. */
+/**
+ * The part of a `bun:sqlite` `Database` that rowkit uses.
+ * @internal
+ */
 export interface BunSqliteClient {
   readonly inTransaction: boolean;
   prepare(text: string): unknown;

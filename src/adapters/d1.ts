@@ -8,7 +8,10 @@ import { CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
 import { bare } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 
-/** The part of a `D1Database`, or of a session from its `withSession`, that rowkit uses. */
+/**
+ * The part of a `D1Database`, or of a session from its `withSession`, that rowkit uses.
+ * @internal
+ */
 export interface D1Binding {
   prepare(text: string): unknown;
   batch(statements: never): Promise<unknown>;

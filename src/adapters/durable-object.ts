@@ -10,7 +10,10 @@ import { bare } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 import { type Held, hold } from "./held-transaction.ts";
 
-/** The part of a SQLite-backed `DurableObjectStorage` that rowkit uses. */
+/**
+ * The part of a SQLite-backed `DurableObjectStorage` that rowkit uses.
+ * @internal
+ */
 export interface DurableStorage {
   readonly sql: {
     exec(text: string, ...args: unknown[]): { columnNames: string[]; raw(): Iterable<unknown[]> };

@@ -8,7 +8,10 @@ import { expectClient } from "./expect-client.ts";
 import { remoteFailure } from "./libsql-failures.ts";
 import { exchanger, type LibsqlResult, type LibsqlStatement, type Send } from "./libsql-results.ts";
 
-/** The part of a `@libsql/client` `Client` that rowkit uses. */
+/**
+ * The part of a `@libsql/client` `Client` that rowkit uses.
+ * @internal
+ */
 export interface LibsqlClient {
   readonly protocol: string;
   execute(statement: never): Promise<unknown>;

@@ -11,7 +11,10 @@ import { expectClient } from "./expect-client.ts";
 import { linkFailure, statusFailure } from "./link-failure.ts";
 import { AS_TEXT, type FieldsResult, fromFields } from "./postgres-results.ts";
 
-/** The part of what `neon()` returns that rowkit uses. */
+/**
+ * The part of what `neon()` returns that rowkit uses.
+ * @internal
+ */
 export interface NeonHttpClient {
   query(text: string, args: never, options: never): unknown;
   transaction(queries: never, options: never): Promise<unknown>;

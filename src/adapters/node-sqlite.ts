@@ -9,7 +9,10 @@ import { nativeDriver } from "./native-sqlite.ts";
 import { type Prepared, take } from "./native-statement.ts";
 import { wholeAsBigint } from "./whole-numbers.ts";
 
-/** The part of a `node:sqlite` `DatabaseSync` that rowkit uses. */
+/**
+ * The part of a `node:sqlite` `DatabaseSync` that rowkit uses.
+ * @internal
+ */
 export interface NodeSqliteClient {
   readonly isTransaction: boolean;
   prepare(text: string): unknown;

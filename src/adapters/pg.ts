@@ -11,7 +11,10 @@ import { expectClient } from "./expect-client.ts";
 import { linkFailure, lostBeforeSending } from "./link-failure.ts";
 import { AS_TEXT, type FieldsResult, fromFields } from "./postgres-results.ts";
 
-/** The part of a `Pool`, from `pg` or from Neon, that rowkit uses. */
+/**
+ * The part of a `Pool`, from `pg` or from Neon, that rowkit uses.
+ * @internal
+ */
 export interface PgPool {
   readonly totalCount: number;
   connect(): Promise<unknown>;

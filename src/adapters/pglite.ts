@@ -10,7 +10,10 @@ import { expectClient } from "./expect-client.ts";
 import { type Held, hold } from "./held-transaction.ts";
 import { type FieldsResult, fromFields, unchanged } from "./postgres-results.ts";
 
-/** The part of a `PGlite` that rowkit uses. */
+/**
+ * The part of a `PGlite` that rowkit uses.
+ * @internal
+ */
 export interface PgliteClient {
   query(text: string): Promise<unknown>;
   transaction(callback: never): Promise<unknown>;

@@ -17,7 +17,10 @@ import { PlanRenewal } from "./plan-renewal.ts";
 import { type Described, fromDescribed, UNKNOWN } from "./postgres-results.ts";
 import { postgres3Driver, type Sql3 } from "./postgres3.ts";
 
-/** The part of a `postgres` client that rowkit uses. */
+/**
+ * The part of a `postgres` client that rowkit uses.
+ * @internal
+ */
 export interface PostgresClient {
   readonly options: { readonly max: number };
   unsafe(text: string): unknown;

@@ -52,9 +52,9 @@ async function open(destination: Destination, given: ConnectOptions): Promise<Db
 /**
  * Opens a database by its URL: `:memory:`, a path or `file:` for the runtime's own SQLite;
  * `libsql:`, `http(s):` or `ws(s):` for libSQL; `postgres(ql):`; `pglite:` in memory, or
- * `pglite:folder`. A server is first reached by the
- * first query. Rejects with `misuse` for a bad URL or option, or a driver that is not installed,
- * and with `connection` for a file that can't be opened.
+ * `pglite:folder`. A server is first reached by the first query. Rejects with `misuse` for a bad
+ * URL or option, or a driver that is not installed, and with `connection` for a file that can't
+ * be opened.
  */
 export async function connect(url: string | URL, options: ConnectOptions = {}): Promise<Db> {
   try {

@@ -12,7 +12,10 @@ import { fixedStatement } from "../sql/compile.ts";
 import { sqlite } from "../sql/sqlite.ts";
 import { readerPool } from "./sqlite-readers.ts";
 
-/** SQLite settings by name, as in `{ synchronous: "normal" }`. */
+/**
+ * SQLite settings by name, as in `{ synchronous: "normal" }`.
+ * @internal
+ */
 export type Pragmas = Readonly<Record<string, string | number | boolean>>;
 
 /** Which database to open. */

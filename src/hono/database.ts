@@ -1,8 +1,8 @@
-import type { Context, MiddlewareHandler } from "hono";
 import { misuse } from "../error/db-error.ts";
 import { checkOptions, FLAG } from "../run/options.ts";
 import { type Db, type Queryable, Session } from "../run/session.ts";
 import { describe } from "../shape/describe.ts";
+import type { Context, Middleware } from "./hono-types.ts";
 
 /** Types `c.var.db`, as in `new Hono<DbEnv>()`. */
 export interface DbEnv {
@@ -58,7 +58,7 @@ function checked(db: Queryable): Queryable {
 export function database(
   source: Queryable | ((c: Context) => Queryable | Promise<Queryable>),
   options: DatabaseOptions = {},
-): MiddlewareHandler<DbEnv> {
+): Middleware<DbEnv> {
   checkOptions(options, { close: FLAG });
   if (typeof source !== "function" && checked(source) && options.close) {
     throw misuse(

@@ -1,5 +1,5 @@
-import type { Context } from "hono";
 import { type DbErrorKind, isDbError } from "../error/db-error.ts";
+import type { Context } from "./hono-types.ts";
 
 const UNAVAILABLE = [
   503,

@@ -1,4 +1,4 @@
-import type { Context } from "hono";
+import type { Context } from "./hono-types.ts";
 
 /** A page's two neighbours, as cursors or as addresses. Each is absent at its end. */
 export interface Neighbours {

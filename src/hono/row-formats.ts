@@ -9,7 +9,10 @@ export interface RowWriter {
   end(): string;
 }
 
-/** What only CSV takes. */
+/**
+ * What only CSV takes.
+ * @internal
+ */
 export interface CsvOptions<T> {
   /** The CSV's columns, in order; the first row's by default. With no rows, they are the header. */
   readonly columns?: readonly (keyof T & string)[] | undefined;

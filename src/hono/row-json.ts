@@ -1,4 +1,7 @@
-/** A value as {@linkcode rowJson} writes it and `JSON.parse` reads it back. */
+/**
+ * A value as {@linkcode rowJson} writes it and `JSON.parse` reads it back.
+ * @internal
+ */
 export type AsJson<T> = T extends bigint | Uint8Array
   ? string
   : T extends { toJSON(): infer Json }

@@ -1,7 +1,7 @@
-import type { Context, TypedResponse } from "hono";
 import { misuse } from "../error/db-error.ts";
 import { checkOptions, DB_OPTIONS, FLAG, type OptionRules } from "../run/options.ts";
 import { describe } from "../shape/describe.ts";
+import type { Context, OkResponse } from "./hono-types.ts";
 import { type RowSource, release, rowBody } from "./row-body.ts";
 import { type CsvOptions, FORMATS } from "./row-formats.ts";
 import type { AsJson } from "./row-json.ts";
@@ -18,9 +18,7 @@ export interface StreamOptions<T, Format> extends CsvOptions<T> {
 
 /** A response whose type tells Hono's `hc` client what is in it. */
 export type RowsResponse<T, Format> = Response &
-  (Format extends "json"
-    ? TypedResponse<AsJson<T>[], 200, "json">
-    : TypedResponse<string, 200, "text">);
+  (Format extends "json" ? OkResponse<AsJson<T>[], "json"> : OkResponse<string, "text">);
 
 const isText = (value: unknown): boolean => typeof value === "string";
 

@@ -1,8 +1,8 @@
-import type { MiddlewareHandler } from "hono";
 import { misuse } from "../error/db-error.ts";
 import { checkOptions, type OptionRules } from "../run/options.ts";
 import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/with-tx.ts";
 import type { DbEnv } from "./database.ts";
+import type { Middleware } from "./hono-types.ts";
 
 /** Thrown to roll back a transaction whose handler's answer stands. */
 const REFUSED = Symbol();
@@ -15,7 +15,7 @@ const REFUSED = Symbol();
  */
 export function transaction(
   options: Pick<TxOptions, "isolation" | "readOnly"> = {},
-): MiddlewareHandler<DbEnv> {
+): Middleware<DbEnv> {
   const { isolation, readOnly } = BEGIN_OPTIONS;
   checkOptions(options, { isolation, readOnly } as OptionRules);
   return async (c, next) => {

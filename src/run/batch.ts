@@ -9,7 +9,10 @@ import { rowsAffected } from "./perform.ts";
 import { prepare } from "./prepare.ts";
 import { type Queryable, sessionOf, watched } from "./session.ts";
 
-/** For each query of a batch: its rows if it has a shape, and else what it did. */
+/**
+ * For each query of a batch: its rows if it has a shape, and else what it did.
+ * @internal
+ */
 export type BatchResults<Queries extends readonly Fragment[]> = {
   -readonly [I in keyof Queries]: Queries[I] extends Query<infer T> ? T[] : ExecResult;
 };

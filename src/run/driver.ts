@@ -2,7 +2,10 @@ import type { DialectName } from "../shape/column.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 
-/** A value now, from a driver that runs in this thread, or later. */
+/**
+ * A value now, from a driver that runs in this thread, or later.
+ * @internal
+ */
 export type Eventually<T> = T | Promise<T>;
 
 /** What a driver can take. rowkit refuses anything past these before it is sent. */
@@ -26,7 +29,9 @@ export interface Limits {
  * throws passes unchanged, and tells rowkit that the statement had no effect.
  */
 export interface Driver {
+  /** Which kind of SQL it speaks. */
   readonly dialect: DialectName;
+  /** What it can take. */
   readonly limits: Limits;
   /**
    * Runs one statement by itself, on any connection. It must never land in a transaction that a
@@ -47,12 +52,15 @@ export interface Driver {
 
 /** How a driver is to run a batch. */
 export interface BatchOptions {
+  /** Aborts when the answer is no longer wanted. */
   readonly signal?: AbortSignal | undefined;
+  /** If `false`, SQLite's foreign keys are to be off while it runs. */
   readonly foreignKeys?: boolean | undefined;
 }
 
 /** A reserved connection. rowkit makes one call on it at a time. */
 export interface Connection {
+  /** Runs one statement, `begin` and `commit` among them unless there is a `control`. */
   run(statement: Statement, signal?: AbortSignal): Eventually<Result>;
   /** Runs the statements in order, in one round trip, inside the open transaction. */
   batch?(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
@@ -71,8 +79,11 @@ export interface Connection {
 
 /** One move of a transaction (depth 0) or a savepoint (deeper). */
 export interface Step {
+  /** Which move it is. */
   readonly action: "begin" | "commit" | "rollback";
+  /** How many levels are open around this one. */
   readonly depth: number;
+  /** Whether this level only reads. */
   readonly readOnly: boolean;
   /** The same move as SQL, for the steps that a client has no call for. */
   readonly statements: readonly Statement[];

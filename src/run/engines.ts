@@ -1,6 +1,9 @@
 import type { DialectName } from "../shape/column.ts";
 
-/** A transaction's isolation level. SQLite's transactions are always serializable. */
+/**
+ * A transaction's isolation level. SQLite's transactions are always serializable.
+ * @internal
+ */
 export type Isolation = "read committed" | "repeatable read" | "serializable";
 
 /** From the weakest to the strongest. */

@@ -8,7 +8,10 @@ import { checkLimits } from "./prepare.ts";
 import { locateIn, move, runAsWritten } from "./script-as-written.ts";
 import { type Queryable, sessionOf, watched } from "./session.ts";
 
-/** What `execScript` takes. */
+/**
+ * What `execScript` takes.
+ * @internal
+ */
 export interface ScriptOptions extends RunOptions {
   /** `false` runs the script as written, with no transaction around it. */
   readonly transaction?: boolean | undefined;

@@ -3,7 +3,9 @@ import type { Statement } from "../sql/compile.ts";
 
 /** Work that is starting. Printing or serialising it shows no value. */
 export interface HookStart {
+  /** What kind of work it is. A savepoint is a `transaction` too. */
   readonly operation: "query" | "batch" | "script" | "transaction";
+  /** Which kind of SQL the database speaks. */
   readonly dialect: DialectName;
   /** The SQL, with placeholders; for a transaction, the statement that opens it. */
   readonly text: string;

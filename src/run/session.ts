@@ -12,7 +12,7 @@ export declare const HANDLE: unique symbol;
 
 /** A database: what an adapter or `connect` returns. */
 export interface Db extends AsyncDisposable {
-  /** Only rowkit makes these. */
+  /** @internal */
   readonly [HANDLE]: "db";
   /** Which kind of SQL it speaks. */
   readonly dialect: DialectName;
@@ -28,7 +28,7 @@ export interface BatchDb extends Db {
 
 /** An open transaction or savepoint. Once that has ended, any use of it is `misuse`. */
 export interface Tx {
-  /** Only rowkit makes these. */
+  /** @internal */
   readonly [HANDLE]: "tx";
   /** Which kind of SQL it speaks. */
   readonly dialect: DialectName;

@@ -9,7 +9,10 @@ import { Scope } from "./scope.ts";
 import { type Queryable, type Session, sessionOf, type Tx } from "./session.ts";
 import { backOff, checkSignal, within } from "./wait.ts";
 
-/** A database that has interactive transactions, or a transaction. */
+/**
+ * A database that has interactive transactions, or a transaction.
+ * @internal
+ */
 export type Transactable = Queryable & {
   readonly batchOnly?: "this driver has no interactive transactions: use batch";
 };

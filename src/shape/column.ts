@@ -12,7 +12,7 @@ export declare const OUTPUT: unique symbol;
 
 /** A column type: how one value is checked when read, and encoded when written. */
 export interface Column<T> {
-  /** The type that it reads, for the type checker only. */
+  /** @internal */
   readonly [OUTPUT]: T;
   /** The same type, which also reads NULL. */
   nullable(): Column<T | null>;

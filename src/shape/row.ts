@@ -5,7 +5,7 @@ import type { StandardSchema } from "./standard-schema.ts";
 
 /** The shape of a row: named fields, each a column type or a nested row. */
 export interface Row<T> {
-  /** The type that it reads, for the type checker only. */
+  /** @internal */
   readonly [OUTPUT]: T;
   /** As a nested row: `null` when all of its columns are NULL, as after a left join. */
   nullable(): Row<T | null>;
@@ -14,12 +14,17 @@ export interface Row<T> {
 /** What rows can be read as: a column type (for one-column rows), a row, or a Standard Schema. */
 export type Shape<T = unknown> = Column<T> | Row<T> | StandardSchema<T>;
 
+/**
+ * A column type or a row that reads `T`.
+ * @internal
+ */
+export interface Reading<T> {
+  readonly [OUTPUT]: T;
+}
+
 /** The TypeScript type that a shape reads. */
-export type Infer<S> = S extends { readonly [OUTPUT]: infer T }
-  ? T
-  : S extends StandardSchema<infer T>
-    ? T
-    : never;
+export type Infer<S> =
+  S extends Reading<infer T> ? T : S extends StandardSchema<infer T> ? T : never;
 
 /** The one class behind {@linkcode Row}. */
 export class RowType<T = unknown> implements Row<T> {

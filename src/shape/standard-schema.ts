@@ -1,7 +1,10 @@
 import { DbError, misuse } from "../error/db-error.ts";
 import { describe } from "./describe.ts";
 
-/** A validator that follows Standard Schema, as Zod, Valibot and ArkType do. */
+/**
+ * A validator that follows Standard Schema, as Zod, Valibot and ArkType do.
+ * @internal
+ */
 export interface StandardSchema<T = unknown> {
   /** The standard's one property. */
   readonly "~standard": {

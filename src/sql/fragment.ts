@@ -12,7 +12,7 @@ export declare const ROW: unique symbol;
 
 /** A piece of SQL with its values. It is immutable, and does nothing until it is run. */
 export interface Fragment {
-  /** Only rowkit makes fragments. */
+  /** @internal */
   readonly [FRAGMENT]: true;
   /** The same SQL, with the shape that each of its rows is checked against. */
   into<S extends Shape>(shape: S): Query<Infer<S>>;
@@ -20,7 +20,7 @@ export interface Fragment {
 
 /** A fragment whose rows are `T`. */
 export interface Query<T> extends Fragment {
-  /** The type of its rows, for the type checker only. */
+  /** @internal */
   readonly [ROW]: T;
 }
 

@@ -13,7 +13,7 @@ export declare const ELEMENT: unique symbol;
 
 /** What {@linkcode inArgs} returns: the list after `in` or `not in`. */
 export interface List<T> extends Fragment {
-  /** The type of its elements, for the type checker only. */
+  /** @internal */
   readonly [ELEMENT]: T;
 }
 

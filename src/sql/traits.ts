@@ -2,7 +2,10 @@ import { misuse } from "../error/db-error.ts";
 import { statementEnds } from "./statement-ends.ts";
 import { type Lexicon, tokenize } from "./tokenizer.ts";
 
-/** What a statement's text says about it. */
+/**
+ * What a statement's text says about it.
+ * @internal
+ */
 export interface Traits {
   /** Its first keyword in lower case; after `with`, that of the main statement. */
   readonly verb: string;

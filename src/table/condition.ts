@@ -11,7 +11,7 @@ export type Condition = Query<boolean | null>;
 
 /** A condition that lacks its subject, such as `gte(10)`: a field of a `where` supplies that. */
 export interface Test<T> {
-  /** The type that it tests, for the type checker only. */
+  /** @internal */
   readonly [TESTED]: T;
 }
 

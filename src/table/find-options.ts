@@ -3,7 +3,10 @@ import type { Order } from "./order.ts";
 import type { FieldName } from "./table-options.ts";
 import type { Where } from "./where.ts";
 
-/** Which rows a call is about. */
+/**
+ * Which rows a call is about.
+ * @internal
+ */
 export interface FilterOptions<Row> extends RunOptions {
   /** What they must match; all rows by default. */
   readonly where?: Where<Row> | undefined;

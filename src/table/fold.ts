@@ -6,7 +6,10 @@ import { CHECKED_LATER, RECORD, TEXT } from "./option-rules.ts";
 import type { AnyRow } from "./projection.ts";
 import type { Link } from "./relation.ts";
 
-/** A level that is made of one nested object of each row. */
+/**
+ * A level that is made of one nested object of each row.
+ * @internal
+ */
 export type NestedLevel<Row> = {
   [From in keyof Row]: {
     /** The row's field that holds it. */
@@ -18,7 +21,10 @@ export type NestedLevel<Row> = {
   };
 }[keyof Row];
 
-/** The top level, when it is made of the row's own fields, less those that a lower level takes. */
+/**
+ * The top level, when it is made of the row's own fields, less those that a lower level takes.
+ * @internal
+ */
 export interface TopLevel<Row> {
   /** Absent. */
   readonly from?: undefined;
@@ -37,7 +43,10 @@ export type Taken<Level> = Level extends { readonly with: infer W }
     }[keyof W]
   : never;
 
-/** What one level of a fold gives. */
+/**
+ * What one level of a fold gives.
+ * @internal
+ */
 export type Folded<Row, Level> = Flat<
   (Level extends { readonly from: infer From extends keyof Row }
     ? NonNullable<Row[From]>

@@ -1,7 +1,10 @@
-import type { OUTPUT } from "../shape/column.ts";
-import type { ROLES, Roles, Table } from "./table.ts";
+import type { Infer } from "../shape/row.ts";
+import type { Roles, RolesOf, Table } from "./table.ts";
 
-/** The same fields as one object type, which is how an editor or an error then shows them. */
+/**
+ * The same fields as one object type, which is how an editor or an error then shows them.
+ * @internal
+ */
 export type Flat<T> = { [F in keyof T]: T[F] } & {};
 
 /** The names of the fields that can hold `null`. */
@@ -14,7 +17,10 @@ export type Writable<Row, Optional, Absent, Extra = never> = Flat<
   }
 >;
 
-/** What an insert takes. `Given` names further fields that it may leave out. */
+/**
+ * What an insert takes. `Given` names further fields that it may leave out.
+ * @internal
+ */
 export type Insert<Row, R extends Roles, Given = never, Extra = never> = Writable<
   Row,
   R["optional"] | NullableField<Row> | Given,
@@ -22,16 +28,19 @@ export type Insert<Row, R extends Roles, Given = never, Extra = never> = Writabl
   Extra
 >;
 
-/** What an update takes. */
+/**
+ * What an update takes.
+ * @internal
+ */
 export type Patch<Row, R extends Roles, Extra = never> = {
   [F in Exclude<keyof Row, R["noPatch"]>]?: Row[F] | Extra | undefined;
 } & {};
 
 /** A table's row, as in `InferRow<typeof posts>`. */
-export type InferRow<T extends Table> = T["row"][typeof OUTPUT];
+export type InferRow<T extends Table> = Infer<T["row"]>;
 
 /** What a table's insert takes: generated, defaulted, stamped and nullable fields are optional. */
-export type InferInsert<T extends Table> = Insert<InferRow<T>, T[typeof ROLES]>;
+export type InferInsert<T extends Table> = Insert<InferRow<T>, RolesOf<T>>;
 
 /** What a table's update takes: `undefined` leaves a field, and `null` clears it. */
-export type InferPatch<T extends Table> = Patch<InferRow<T>, T[typeof ROLES]>;
+export type InferPatch<T extends Table> = Patch<InferRow<T>, RolesOf<T>>;

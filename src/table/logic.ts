@@ -6,7 +6,10 @@ import { type Condition, condition, FieldTest, type Test } from "./condition.ts"
 import type { Untyped } from "./operand.ts";
 import { applyFilter } from "./where.ts";
 
-/** A condition, or `undefined` or `false` in place of one that is left out. */
+/**
+ * A condition, or `undefined` or `false` in place of one that is left out.
+ * @internal
+ */
 export type MaybeCondition = Condition | Untyped | undefined | false;
 
 /** Joins conditions, or tests of one field. */

@@ -1,4 +1,7 @@
-/** How a field's name becomes its column's. */
+/**
+ * How a field's name becomes its column's.
+ * @internal
+ */
 export type Naming = "snake_case" | "PascalCase" | "verbatim" | ((field: string) => string);
 
 /** The rules that have a name. In snake_case `userID` is `user_id`, and `line2` stays as it is. */

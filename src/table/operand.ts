@@ -8,7 +8,10 @@ import { spelled } from "./dialects.ts";
 import { encodeField } from "./encode-field.ts";
 import { FieldSql } from "./source.ts";
 
-/** A fragment that says nothing of its type, and so fits anywhere. */
+/**
+ * A fragment that says nothing of its type, and so fits anywhere.
+ * @internal
+ */
 export interface Untyped extends Fragment {
   /** It has no shape. */
   readonly [ROW]?: never;
@@ -19,7 +22,10 @@ export interface Untyped extends Fragment {
 /** A column, an aggregate, a subquery of one value, or any fragment: `.into(t.int)` types one. */
 export type Expression<T> = Query<T> | Untyped;
 
-/** What a `T` is compared with: a value that is not null, or an expression. */
+/**
+ * What a `T` is compared with: a value that is not null, or an expression.
+ * @internal
+ */
 export type Operand<T> = NonNullable<T> | Expression<T | null>;
 
 /** The column type of an expression, if it has one. */

@@ -12,7 +12,7 @@ export declare const ORDERED: unique symbol;
 
 /** What {@linkcode asc} and {@linkcode desc} return. */
 export interface Ordering<Name extends string = never> {
-  /** Its field, for the type checker only. */
+  /** @internal */
   readonly [ORDERED]: Name;
 }
 
@@ -22,7 +22,10 @@ export interface Ordering<Name extends string = never> {
  */
 export type Order<Name extends string> = Name | `-${Name}` | Ordering<Name> | Fragment;
 
-/** How NULLs are ordered. */
+/**
+ * How NULLs are ordered.
+ * @internal
+ */
 export interface OrderOptions {
   /** By default NULL counts as the greatest value, on both engines. */
   readonly nulls?: "first" | "last" | undefined;

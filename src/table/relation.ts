@@ -13,14 +13,17 @@ export declare const RELATED: unique symbol;
 
 /** How to find a row's related rows, for a `with`. It is a plain value, to keep and reuse. */
 export interface Relation<Result, Needs = never> {
-  /** What it loads, and the parent's fields that it names, for the type checker only. */
+  /** @internal */
   readonly [RELATED]: { readonly result: Result; readonly needs: Needs };
 }
 
 /** Relations to load onto a row, each under its name. */
 export type With<Row> = { readonly [name: string]: Relation<unknown, keyof Row> };
 
-/** No relations. */
+/**
+ * No relations.
+ * @internal
+ */
 export type NoRelations = Record<never, never>;
 
 /** The selected fields of a row, with its relations. */
@@ -30,10 +33,16 @@ export type Loaded<Row, Selected extends keyof Row, W> = Flat<
   }
 >;
 
-/** One field's name, or several for a composite key. */
+/**
+ * One field's name, or several for a composite key.
+ * @internal
+ */
 export type Link<Name> = Name | readonly Name[];
 
-/** What every relation takes. */
+/**
+ * What every relation takes.
+ * @internal
+ */
 export interface RelationOptions<Row, Selected, W, Key> {
   /** What the related rows must match. */
   readonly where?: Where<Row> | undefined;
@@ -49,7 +58,10 @@ export interface RelationOptions<Row, Selected, W, Key> {
   readonly scope?: { readonly [F in keyof Row]?: NonNullable<Row[F]> } | false;
 }
 
-/** What a relation of many rows takes. */
+/**
+ * What a relation of many rows takes.
+ * @internal
+ */
 export interface ManyOptions<Row, Selected, W, Key> extends RelationOptions<Row, Selected, W, Key> {
   /** Their order; by their key after that, and by default. */
   readonly orderBy?: readonly Order<FieldName<Row>>[] | undefined;
@@ -173,7 +185,10 @@ export function hasMany(table: unknown, foreignKey: unknown, options: object = {
   return children("hasMany", table, foreignKey, options);
 }
 
-/** The table that pairs the rows of two others. */
+/**
+ * The table that pairs the rows of two others.
+ * @internal
+ */
 export interface Junction<Row> {
   /** That table. */
   readonly through: Table<Row>;

@@ -5,16 +5,25 @@ import { type SelectSql, startSelect } from "./select-builder.ts";
 import type { Selected, Selection } from "./selection.ts";
 import type { SOURCE, Source } from "./source.ts";
 
+/** @internal */
+type NameOf<S extends Source> = S[typeof SOURCE];
+
 /** What goes after `from` or `join`: a table, an alias, a subquery's `.as(…)`, or any fragment. */
 export interface From<Name extends string> extends Fragment {
-  /** Its name if it has one, for the type checker only. */
+  /** @internal */
   readonly [SOURCE]?: Name;
 }
 
-/** The names by which a query's own columns can be ordered and grouped. */
+/**
+ * The names by which a query's own columns can be ordered and grouped.
+ * @internal
+ */
 export type OutputName<Row> = Row extends Record<string, unknown> ? keyof Row & string : never;
 
-/** How rows are locked. */
+/**
+ * How rows are locked.
+ * @internal
+ */
 export interface LockOptions {
   /** Locks the rows of only these tables. */
   readonly of?: readonly Source[];
@@ -83,7 +92,7 @@ export interface Select<S, Names = never, Outer = never> extends Rows<Selected<S
 /** Starts a query of all the columns of what it reads from. */
 export function select(): {
   /** The table, alias or subquery whose rows it returns. */
-  from<S extends Source>(source: S): Select<S, S[typeof SOURCE]>;
+  from<S extends Source>(source: S): Select<S, NameOf<S>>;
 };
 /**
  * Starts a query of an object of expressions and whole tables, or of just one. It is a fragment,

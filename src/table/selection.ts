@@ -14,10 +14,16 @@ import { enclosed, typeOf } from "./operand.ts";
 import { isRecord } from "./option-rules.ts";
 import { FieldSql, type SOURCE, SourceSql } from "./source.ts";
 
-/** What a query returns: one expression, a whole table, or an object of those, to any depth. */
+/**
+ * What a query returns: one expression, a whole table, or an object of those, to any depth.
+ * @internal
+ */
 export type Selection = Fragment | { readonly [name: string]: Selection };
 
-/** The row that a selection reads, where the sources named `Outer` may have had no match. */
+/**
+ * The row that a selection reads, where the sources named `Outer` may have had no match.
+ * @internal
+ */
 export type Selected<S, Outer = never> = S extends Fragment
   ?
       | (S extends Query<infer T>

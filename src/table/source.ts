@@ -12,18 +12,21 @@ export declare const SOURCE: unique symbol;
 
 /** A column of a table, an alias or a subquery. In SQL it is its qualified name. */
 export interface Field<T, Name extends string = string> extends Query<T> {
-  /** Whose column it is, for the type checker only: an outer join makes it nullable. */
+  /** @internal */
   readonly [SOURCE]: Name;
 }
 
-/** Each field of a row, as a column. */
+/**
+ * Each field of a row, as a column.
+ * @internal
+ */
 export type Fields<Row, Name extends string = string> = {
   readonly [F in keyof Row]: Field<Row[F], Name>;
 };
 
 /** What a query can read from: a table, an alias or a subquery. In SQL it goes after `from`. */
 export interface Source<Row = unknown, Name extends string = string> extends Fragment {
-  /** Its name, for the type checker only. */
+  /** @internal */
   readonly [SOURCE]: Name;
   /** Its columns. */
   readonly c: Fields<Row, Name>;

@@ -6,12 +6,15 @@ import type { Page } from "./page.ts";
 import type { Loaded, NoRelations, With } from "./relation.ts";
 import type { NumberedPage } from "./store-reads.ts";
 import type { DeleteOptions, UpdateOptions } from "./store-writes.ts";
-import type { ROLES, Roles, Table } from "./table.ts";
+import type { Roles, RolesOf, Table } from "./table.ts";
 import type { FieldName } from "./table-options.ts";
 import type { UpsertOptions } from "./upsert.ts";
 import type { Where } from "./where.ts";
 
-/** A key: its one field's value, or an object of its fields, where the scope's are optional. */
+/**
+ * A key: its one field's value, or an object of its fields, where the scope's are optional.
+ * @internal
+ */
 export type Key<Row, Names, Scoped = never, Each = Names> = Each extends keyof Row
   ? [Names] extends [Each]
     ? Row[Each]
@@ -21,11 +24,17 @@ export type Key<Row, Names, Scoped = never, Each = Names> = Each extends keyof R
       >
   : never;
 
-/** What an upsert takes: an insert, which may also give the fields that only an update sets. */
+/**
+ * What an upsert takes: an insert, which may also give the fields that only an update sets.
+ * @internal
+ */
 export type Upsert<Row, R extends Roles, Scoped> = Insert<Row, R, Scoped, Fragment> &
   Writable<Pick<Row, R["noInsert"] & keyof Row>, keyof Row, never, Fragment>;
 
-/** The relations to load onto each row. */
+/**
+ * The relations to load onto each row.
+ * @internal
+ */
 export interface WithOption<W> {
   /** Each takes one query, however many rows there are. */
   readonly with?: W | undefined;
@@ -109,6 +118,6 @@ export interface Store<Row, R extends Roles = Roles, Scoped = never> {
 /** A table's store, as in `StoreOf<typeof posts>`; `Scoped` names the fields of its scope. */
 export type StoreOf<T extends Table, Scoped extends keyof InferRow<T> = never> = Store<
   InferRow<T>,
-  T[typeof ROLES],
+  RolesOf<T>,
   Scoped
 >;

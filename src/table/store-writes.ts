@@ -25,13 +25,19 @@ import type { View } from "./view.ts";
 import { conditionsOf } from "./where.ts";
 import { assignments, valuesClause } from "./write-text.ts";
 
-/** What an update takes last. */
+/**
+ * What an update takes last.
+ * @internal
+ */
 export interface UpdateOptions extends RunOptions {
   /** Also reaches rows that were soft-deleted. */
   readonly withDeleted?: boolean | undefined;
 }
 
-/** What a delete takes last. */
+/**
+ * What a delete takes last.
+ * @internal
+ */
 export interface DeleteOptions extends RunOptions {
   /** Removes rows of a table with `softDelete`, also those that were deleted softly before. */
   readonly permanently?: boolean | undefined;

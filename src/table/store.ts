@@ -151,7 +151,10 @@ class TableStore {
   }
 }
 
-/** What {@linkcode store} takes last. */
+/**
+ * What {@linkcode store} takes last.
+ * @internal
+ */
 export interface StoreOptions<Row, Scoped extends keyof Row> {
   /**
    * Values that every row read or written has, such as a tenant's id. They also bind each related

@@ -2,10 +2,16 @@ import type { Fragment } from "../sql/fragment.ts";
 import type { Naming } from "./naming.ts";
 import type { ReferentialAction } from "./table-info.ts";
 
-/** The names of a row's fields. */
+/**
+ * The names of a row's fields.
+ * @internal
+ */
 export type FieldName<Row> = keyof Row & string;
 
-/** An index with more to it than its fields. A field with `-` before it is descending. */
+/**
+ * An index with more to it than its fields. A field with `-` before it is descending.
+ * @internal
+ */
 export interface Index<Name extends string> {
   /** What it is on, in order. */
   readonly fields: readonly (Name | `-${Name}`)[];
@@ -17,7 +23,10 @@ export interface Index<Name extends string> {
   readonly where?: Fragment;
 }
 
-/** A foreign key. */
+/**
+ * A foreign key.
+ * @internal
+ */
 export interface Reference<Name extends string> {
   /** The fields that refer. */
   readonly fields: readonly Name[];

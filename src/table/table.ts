@@ -26,13 +26,19 @@ export interface Roles<Key = string, Optional = string, NoInsert = string, NoPat
 /** A declared table. In SQL it is its quoted name. */
 export interface Table<Row = unknown, Name extends string = string, R extends Roles = Roles>
   extends Source<Row, Name> {
-  /** What its options say of its fields, for the type checker only. */
+  /** @internal */
   readonly [ROLES]: R;
   /** The same table under another name, for a self-join. In SQL it is `"posts" as "p"`. */
   as<Alias extends string>(alias: Alias): Source<Row, Alias>;
 }
 
-/** The row that these column types read. */
+/** @internal */
+export type RolesOf<T extends Table> = T[typeof ROLES];
+
+/**
+ * The row that these column types read.
+ * @internal
+ */
 export type RowOfColumns<Columns extends Record<string, Column<unknown>>> = {
   [F in keyof Columns]: Columns[F][typeof OUTPUT];
 } & {};

@@ -6,7 +6,10 @@ import { type Condition, conditionOrTest, type Test } from "./condition.ts";
 import { type PatternPart, type Place, type Spelling, spelled } from "./dialects.ts";
 import { type Expression, enclosed } from "./operand.ts";
 
-/** How text is searched. */
+/**
+ * How text is searched.
+ * @internal
+ */
 export interface SearchOptions {
   /** Takes a letter's upper and lower case as the same, in any script; accents still count. */
   readonly ignoreCase?: boolean | undefined;

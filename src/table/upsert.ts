@@ -19,7 +19,10 @@ import {
   valuesClause,
 } from "./write-text.ts";
 
-/** What an upsert takes last. */
+/**
+ * What an upsert takes last.
+ * @internal
+ */
 export interface UpsertOptions<Name extends string> extends RunOptions {
   /** The unique set in which a row may be in the way; the key by default. */
   readonly on?: readonly Name[] | undefined;

@@ -11,7 +11,10 @@ import { FieldSql } from "./source.ts";
 import { TableSql } from "./table.ts";
 import { fieldNamed } from "./table-info.ts";
 
-/** What a field of a `where` may hold: a value to equal, a test, or `inArgs(list)`. */
+/**
+ * What a field of a `where` may hold: a value to equal, a test, or `inArgs(list)`.
+ * @internal
+ */
 export type Filter<T> = Operand<T> | Test<NonNullable<T>> | List<NonNullable<T>>;
 
 /**

@@ -3,6 +3,7 @@ import { execFile } from "node:child_process";
 import { cpSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { promisify } from "node:util";
+import { isNotBuilt } from "../cli/project.js";
 import { temporaryFolder } from "../support/folders.js";
 import { emptyPostgres, stopPostgres } from "../support/postgres.js";
 import { isBun } from "../support/runtime.js";
@@ -24,9 +25,12 @@ const skip = !isBun && "only Bun has a Postgres client of its own";
 
 test("on Bun, connect('postgres://…') works with no driver installed", { skip }, async () => {
   using project = temporaryFolder();
-  for (const name of ["package.json", "mod.ts", "src"]) {
+  for (const name of ["package.json", "mod.ts", "src", "dist"]) {
     const source = new URL(`../../${name}`, import.meta.url);
-    cpSync(source, project.file(`node_modules/rowkit/${name}`), { recursive: true });
+    cpSync(source, project.file(`node_modules/rowkit/${name}`), {
+      recursive: true,
+      filter: isNotBuilt,
+    });
   }
   writeFileSync(project.file("app.js"), APP);
   const args = ["--no-install", "app.js", await emptyPostgres()];

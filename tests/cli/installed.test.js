@@ -2,13 +2,11 @@ import assert from "node:assert/strict";
 import { cpSync, symlinkSync } from "node:fs";
 import { isBun, noPermissions, runScript } from "../support/runtime.js";
 import { test } from "../support/test.js";
-import { inCheckout, project } from "./project.js";
+import { inCheckout, isNotBuilt, project } from "./project.js";
 
 const TABLES = `import { t } from "rowkit";
 import { table } from "rowkit/table";
 export const notes = table("notes", { id: t.int }, { key: ["id"] });`;
-
-const isNotBuilt = (path) => !/dist[\\/](types|[^\\/]*\.js)$/.test(path);
 
 test("the installed command runs on this runtime and on Node", {
   skip: noPermissions,

@@ -9,6 +9,15 @@ import { isDeno } from "../support/runtime.js";
 /** A path in this checkout. */
 export const inCheckout = (path) => join(fileURLToPath(new URL("../..", import.meta.url)), path);
 
+/** Whether a path is one that Git has, rather than one that the build writes. */
+export const isNotBuilt = (path) => !/dist[\\/](types|[^\\/]*\.js)$/.test(path);
+
+/** TypeScript's `paths` from rowkit's entry points to this checkout's source. */
+export const SOURCE_PATHS = {
+  rowkit: [inCheckout("mod.ts")],
+  "rowkit/*": [inCheckout("src/*/mod.ts")],
+};
+
 /** The command line that runs a script which imports rowkit from this checkout's source. */
 const fromSource = (path) =>
   isDeno
@@ -25,7 +34,11 @@ export function project(files = {}, isLinked = true) {
   for (const [name, text] of Object.entries({ "package.json": '{"type":"module"}', ...files }))
     write(name, text);
   mkdirSync(folder.file("node_modules"));
-  if (isLinked) symlinkSync(inCheckout(""), folder.file("node_modules/rowkit"), "junction");
+  if (isLinked) {
+    symlinkSync(inCheckout(""), folder.file("node_modules/rowkit"), "junction");
+    // Bun would otherwise load what was last built.
+    write("tsconfig.json", JSON.stringify({ compilerOptions: { paths: SOURCE_PATHS } }));
+  }
   const env = { ...process.env, DATABASE_URL: "", NO_COLOR: "1" };
   const run = ([program, ...args], onSpawn) =>
     new Promise((resolve) => {

@@ -5,7 +5,7 @@ import { chinookScript, noChinook } from "../support/chinook.js";
 import { emptyPostgres, stopPostgres } from "../support/postgres.js";
 import { noPermissions } from "../support/runtime.js";
 import { teardown, test } from "../support/test.js";
-import { inCheckout, project } from "./project.js";
+import { inCheckout, project, SOURCE_PATHS } from "./project.js";
 
 const READ_ALL = `import { scanAll, sql } from "rowkit";
 import { connect } from "rowkit/connect";
@@ -58,10 +58,9 @@ async function succeed(running) {
 /** Pulls, and shows that the module compiles, has no drift, and reads every row. */
 async function pullAndRead(app) {
   await succeed(app.rowkit("pull --out pulled.ts"));
-  const paths = { rowkit: [inCheckout("mod.ts")], "rowkit/*": [inCheckout("src/*/mod.ts")] };
   const config = {
     extends: inCheckout("tsconfig.json"),
-    compilerOptions: { types: [], paths },
+    compilerOptions: { types: [], paths: SOURCE_PATHS },
     include: ["pulled.ts"],
   };
   app.write("check.json", JSON.stringify(config));

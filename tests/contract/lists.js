@@ -76,13 +76,15 @@ const SCALARS = {
 };
 
 for (const [name, [types, make]] of Object.entries(SCALARS)) {
+  let all;
   check(
     `lists of ${name} at and past every limit give the rows of the spelled-out list`,
+    { needs: ["sizes"] },
     async ({ db, by }) => {
       await execScript(db, `create table x (id integer, v ${by(...types)})`);
       const held = [1, 100, 101, 32_767, 65_536, 65_537];
       for (const n of held) await exec(db, sql`insert into x values (${n}, ${make(n)})`);
-      const all = Array.from({ length: 65_536 }, (_, i) => make(i + 1));
+      all ??= Array.from({ length: 65_536 }, (_, i) => make(i + 1));
       for (const length of [1, 100, 101, 32_767, 65_536]) {
         const list = inArgs(all.slice(0, length));
         const ids = (test) =>
@@ -109,14 +111,18 @@ check("a list of booleans matches", async ({ db }) => {
   );
 });
 
-check("a list of a million works, or is past the driver's stated size", async ({ db, target }) => {
-  await createNotes(db);
-  await exec(db, sql`insert into notes values (0), (1000000), (1000001)`);
-  const list = inArgs(Array.from({ length: 1_000_000 }, (_, i) => i + 1));
-  const found = scanAll(db, sql`select id from notes where id in ${list}`.into(t.int));
-  if (target.lacks.largeValues) await failure(found, "limit", /bytes/);
-  else assert.deepEqual(await found, [1_000_000]);
-});
+check(
+  "a list of a million works, or is past the driver's stated size",
+  { needs: ["sizes"] },
+  async ({ db, target }) => {
+    await createNotes(db);
+    await exec(db, sql`insert into notes values (0), (1000000), (1000001)`);
+    const list = inArgs(Array.from({ length: 1_000_000 }, (_, i) => i + 1));
+    const found = scanAll(db, sql`select id from notes where id in ${list}`.into(t.int));
+    if (target.lacks.largeValues) await failure(found, "limit", /bytes/);
+    else assert.deepEqual(await found, [1_000_000]);
+  },
+);
 
 check("a list is looked up in the index", async ({ db, by }) => {
   await execScript(

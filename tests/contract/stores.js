@@ -43,20 +43,24 @@ async function openItems({ db, by }) {
   return store(db, items);
 }
 
-check("insertMany takes 100,000 rows with different defaults, all or nothing", async (context) => {
-  const all = await openItems(context);
-  const rows = Array.from({ length: 100_000 }, (_, id) =>
-    id % 4 ? { id } : { id, name: "given" },
-  );
-  await failure(
-    all.insertMany([...rows.slice(0, 3000), { id: 0, owner: 2, price: "1" }]),
-    "unique",
-  );
-  assert.equal(await all.count(), 0);
-  assert.equal(await all.insertMany(rows), 100_000);
-  assert.equal(await all.count({ where: { name: "none", owner: 1 } }), 75_000);
-  assert.equal(await all.count(), 100_000);
-});
+check(
+  "insertMany takes 100,000 rows with different defaults, all or nothing",
+  { needs: ["sizes"] },
+  async (context) => {
+    const all = await openItems(context);
+    const rows = Array.from({ length: 100_000 }, (_, id) =>
+      id % 4 ? { id } : { id, name: "given" },
+    );
+    await failure(
+      all.insertMany([...rows.slice(0, 3000), { id: 0, owner: 2, price: "1" }]),
+      "unique",
+    );
+    assert.equal(await all.count(), 0);
+    assert.equal(await all.insertMany(rows), 100_000);
+    assert.equal(await all.count({ where: { name: "none", owner: 1 } }), 75_000);
+    assert.equal(await all.count(), 100_000);
+  },
+);
 
 check("insertMany stores every column type exactly", async ({ db, by, target }) => {
   const samples = Object.values(SAMPLES).filter(

@@ -11,6 +11,8 @@ const SETTINGS = {
   unix_socket_directories: "",
   timezone: "America/St_Johns",
   fsync: "off",
+  full_page_writes: "off",
+  jit: "off",
   max_connections: 300,
   deadlock_timeout: "100ms",
 };
@@ -70,7 +72,9 @@ export async function startPostgres() {
     const options = { ...(isRoot && NOBODY), cwd: folder, env: { ...process.env, LC_ALL: "C" } };
     writeFileSync(join(folder, "password"), "postgres");
     const setUp = "-D data -U postgres -A password --pwfile=password -E UTF8 --locale=C --no-sync";
-    await run(join(bin, "initdb"), setUp.split(" "), options);
+    // Each connection would spend longer on its password than most tests take.
+    const quickLogin = ["-c", "scram_iterations=1"];
+    await run(join(bin, "initdb"), [...setUp.split(" "), ...quickLogin], options);
     const port = await freePort();
     const flags = Object.entries({ ...SETTINGS, port }).map(
       ([name, value]) => `--${name}=${value}`,

@@ -11,7 +11,8 @@ import { bunSqlite, libsqlFile, nodeSqlite, sqliteFile } from "./targets/sqlite.
 //   at(url, options, poolSize)  for a Postgres server: a Db on that URL
 //   lacks                     { feature: reason } for transactions, cursor, cancel, pool (a second
 //                             connection that writes), queue (a bound on connections), int64,
-//                             largeValues, failedIndex (of a batch), context, temporal
+//                             largeValues, failedIndex (of a batch), context, temporal,
+//                             sizes (the slow cases, which its adapter runs on another target)
 //   skips                     { case's name: reason } for what no feature covers
 //   stop()                    frees what it started
 

@@ -24,7 +24,10 @@ async function start(nodeCompat) {
 
 for (const nodeCompat of [true, false]) {
   const flags = `${nodeCompat ? "with" : "without"} nodejs_compat`;
-  const lacks = !nodeCompat && { context: "there is no AsyncLocalStorage" };
+  const lacks = !nodeCompat && {
+    context: "there is no AsyncLocalStorage",
+    sizes: "the largest sizes run with nodejs_compat",
+  };
   let worker;
   for (const target of [d1, durableObject]) {
     for (const each of casesFor(target)) {

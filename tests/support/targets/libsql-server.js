@@ -24,6 +24,7 @@ const over = (scheme, name) => ({
     cancel: "the protocol can't stop a statement",
     queue: "the server queues writers, not rowkit",
     pool: "SQLite has one writer at a time",
+    sizes: scheme === "ws" && "the largest sizes go through fromLibsql over HTTP",
   },
   async open(options) {
     const { server, client } = await libsqlOver(scheme);

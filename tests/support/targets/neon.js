@@ -1,6 +1,6 @@
 import { fromNeonHttp, fromPg } from "rowkit";
 import { emptyPostgres } from "../postgres.js";
-import { noPermissions } from "../runtime.js";
+import { isDeno, noPermissions } from "../runtime.js";
 import { postgres4 } from "./postgres.js";
 
 let relay;
@@ -9,6 +9,7 @@ export const neonPool = {
   ...postgres4,
   name: "Neon's Pool",
   rounds: 30,
+  lacks: { sizes: "the largest sizes go through fromPg on pg" },
   async at(url, options, poolSize = 4) {
     const { neonConfig, Pool } = await import("@neondatabase/serverless");
     relay ??= import("../websocket-relay.js").then(({ startRelay }) => startRelay());
@@ -16,8 +17,8 @@ export const neonPool = {
     neonConfig.wsProxy = (_, port) => `${address}/${port}`;
     neonConfig.useSecureWebSocket = false;
     neonConfig.pipelineConnect = false;
-    // That would cost each query a timer.
-    neonConfig.coalesceWrites = false;
+    // It costs each query a timer; but without it, Deno's socket holds a second write for 40 ms.
+    neonConfig.coalesceWrites = isDeno;
     const pool = new Pool({ connectionString: url, max: poolSize });
     return fromPg(
       pool.on("error", () => {}),

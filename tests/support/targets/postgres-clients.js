@@ -43,7 +43,10 @@ export const pgBouncer = {
   name: "postgres 4 through PgBouncer",
   dialect: "postgres",
   skip: noPgBouncer,
-  lacks: { cancel: "cancel requests are kept from PgBouncer, which they can crash before 1.20.1" },
+  lacks: {
+    cancel: "cancel requests are kept from PgBouncer, which they can crash before 1.20.1",
+    sizes: "the largest sizes go through fromPostgres with no pooler",
+  },
   rounds: 100,
   /** The URL of the emptied database, through the pooler. */
   async url() {

@@ -42,7 +42,11 @@ export const sqliteFile = {
   name: "connect(file)",
   dialect: "sqlite",
   skip: noPermissions,
-  lacks: { ...IN_THREAD, pool: "it has one connection that writes" },
+  lacks: {
+    ...IN_THREAD,
+    pool: "it has one connection that writes",
+    sizes: "the largest sizes go through the same adapter in memory",
+  },
   open: (options) =>
     onFile((path) => connect(path, { ...options, pragmas: { synchronous: "off" } })),
 };
