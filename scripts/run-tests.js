@@ -1,8 +1,15 @@
 // Runs the suite under Bun and under Deno, side by side on one Postgres. Arguments name test files.
+// The slowest tests are shared out between the two, unless --all is given.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import process from "node:process";
+import { parseArgs } from "node:util";
 import { startPostgres } from "../tests/support/postgres-server.js";
+
+const { values, positionals: files } = parseArgs({
+  options: { all: { type: "boolean" } },
+  allowPositionals: true,
+});
 
 const RUNNERS = [
   {
@@ -24,7 +31,7 @@ const summary = ({ passed, failed, skipped }) =>
 
 async function run({ name, command: [program, ...args], totals, routine }, env, signal) {
   const startedAt = Date.now();
-  const child = spawn(program, [...args, ...process.argv.slice(2)], { env, signal });
+  const child = spawn(program, [...args, ...files], { env, signal });
   let log = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => {
@@ -52,7 +59,13 @@ for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => interrupted.a
 const server = await startPostgres();
 try {
   console.log("Running the tests under Bun and Deno…");
-  const env = { ...process.env, NO_COLOR: "1", TZ: "Asia/Tokyo", ROWKIT_TEST_POSTGRES: server.url };
+  const env = {
+    ...process.env,
+    NO_COLOR: "1",
+    TZ: "Asia/Tokyo",
+    ROWKIT_TEST_POSTGRES: server.url,
+    ROWKIT_SHARE_OUT: values.all ? "" : "yes",
+  };
   const [bun, deno] = await Promise.all(RUNNERS.map((each) => run(each, env, interrupted.signal)));
   const all = Object.fromEntries(Object.keys(bun).map((key) => [key, bun[key] + deno[key]]));
   if (all.skipped) console.log("Each skip has its reason in its name: see `npx deno test -A`.");

@@ -1,6 +1,7 @@
 import { DbError } from "../error/db-error.ts";
 import { type Codec, type Column, ColumnType, MISMATCH } from "./column.ts";
 import {
+  type Instant,
   instantText,
   isInstant,
   isoText,
@@ -50,7 +51,7 @@ export const timestamp: Column<Date> = /* @__PURE__ */ textTime("timestamp", sql
 export const isoTimestamp: Column<Date> = /* @__PURE__ */ textTime("isoTimestamp", (iso) => iso);
 
 /** As `timestamp`, with microseconds kept. Reading it needs the `Temporal` global. */
-export const instant: Column<Temporal.Instant> = /* @__PURE__ */ new ColumnType<Temporal.Instant>({
+export const instant: Column<Instant> = /* @__PURE__ */ new ColumnType<Instant>({
   kind: "instant",
   cast: "timestamptz",
   takes: "a Temporal.Instant",

@@ -1,5 +1,17 @@
 import { unstorable } from "./storable.ts";
 
+/**
+ * `Temporal.Instant`, or its outline where the user's TypeScript has no `Temporal`.
+ * @internal
+ */
+export type Instant = typeof globalThis extends { Temporal: { Instant: { prototype: infer Own } } }
+  ? Own
+  : {
+      readonly [Symbol.toStringTag]: "Temporal.Instant";
+      readonly epochMilliseconds: number;
+      readonly epochNanoseconds: bigint;
+    };
+
 const DAY = 86_400_000;
 const TIMESTAMP =
   /^(\d{4,6})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?(?: ?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d)(?::([0-5]\d))?)?))?)?( BC)?$/;
@@ -100,7 +112,7 @@ export function isoText(date: Date): string {
 }
 
 /** An instant as ISO text, with six digits of fraction if it needs them. Nanoseconds are dropped. */
-export function instantText(instant: Temporal.Instant): string {
+export function instantText(instant: Instant): string {
   const millis = instant.epochMilliseconds;
   const micros = (instant.epochNanoseconds - BigInt(millis) * 1_000_000n) / 1000n;
   const iso = isoText(new Date(millis));
@@ -113,6 +125,6 @@ export function sqliteText(iso: string): string {
 }
 
 /** Whether this is a `Temporal.Instant`, from the runtime or from a polyfill. */
-export function isInstant(value: unknown): value is Temporal.Instant {
-  return (value as Temporal.Instant | undefined)?.[Symbol.toStringTag] === "Temporal.Instant";
+export function isInstant(value: unknown): value is Instant {
+  return (value as Instant | undefined)?.[Symbol.toStringTag] === "Temporal.Instant";
 }

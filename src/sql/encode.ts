@@ -2,12 +2,11 @@ import { misuse } from "../error/db-error.ts";
 import type { ColumnType, Param } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
 import { storableBigint, storableNumber, storableText } from "../shape/storable.ts";
-import { instantText, isInstant, isoText } from "../shape/time-text.ts";
+import { type Instant, instantText, isInstant, isoText } from "../shape/time-text.ts";
 import type { Dialect } from "./dialect.ts";
 
 /** A value that can be bound as it is. */
-export type Value =
-  null | string | number | bigint | boolean | Date | Temporal.Instant | Uint8Array;
+export type Value = null | string | number | bigint | boolean | Date | Instant | Uint8Array;
 
 /** Who a statement is rendered for. */
 export interface Target {

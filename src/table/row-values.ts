@@ -1,5 +1,6 @@
 import { misuse } from "../error/db-error.ts";
 import { describe } from "../shape/describe.ts";
+import type { Instant } from "../shape/time-text.ts";
 import { Sql } from "../sql/fragment.ts";
 import { isRecord } from "./option-rules.ts";
 import { type FieldInfo, fieldNamed, type TableInfo } from "./table-info.ts";
@@ -8,7 +9,7 @@ import { type FieldInfo, fieldNamed, type TableInfo } from "./table-info.ts";
 export type RowValues = unknown[];
 
 /** The time of one call, as a stamp of either kind takes it. */
-export type Clock = (stamp: FieldInfo) => Date | Temporal.Instant;
+export type Clock = (stamp: FieldInfo) => Date | Instant;
 
 /** A clock that stands still from its first reading. */
 export function clock(): Clock {

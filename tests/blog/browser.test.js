@@ -1,13 +1,13 @@
 import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
-import { noPermissions } from "../support/runtime.js";
+import { leftTo, noPermissions } from "../support/runtime.js";
 import { test } from "../support/test.js";
 import { startBlog } from "./start.js";
 
 const executablePath =
   !noPermissions &&
   ["/usr/bin/chromium", "/usr/bin/chromium-browser"].find((path) => existsSync(path));
-const skip = noPermissions || (!executablePath && "Chromium is not installed");
+const skip = noPermissions || leftTo("Bun") || (!executablePath && "Chromium is not installed");
 
 const OFFLINE = [
   "--disable-background-networking",

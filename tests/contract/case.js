@@ -6,7 +6,8 @@ import { isDbError } from "rowkit";
 /**
  * A list of cases, and the function that adds one. A case is given an empty database, its target,
  * and `by(sqlite, postgres)` to choose by dialect. Its settings: `needs`, a dialect or the features
- * that a target may lack; `options` for the adapter; `poolSize`.
+ * that a target may lack; `options` for the adapter; `poolSize`; `isImpatient` for a short
+ * `acquireTimeout`.
  */
 export function contract() {
   const cases = [];
@@ -26,8 +27,10 @@ export const skipReason = ({ name, needs }, target) =>
   needs.map((need) => target.lacks[need]).find(Boolean) ||
   false;
 
-export async function runCase({ options, poolSize, run }, target) {
-  const db = await target.open(options, poolSize);
+export async function runCase({ options, poolSize, isImpatient, run }, target) {
+  // To reach a server is also to acquire a connection.
+  const acquireTimeout = target.at || target.url ? 500 : 100;
+  const db = await target.open(isImpatient ? { acquireTimeout } : options, poolSize);
   const by = (sqlite, postgres) => (target.dialect === "sqlite" ? sqlite : postgres);
   try {
     await run({ db, target, by });

@@ -95,7 +95,7 @@ check("an abort frees an iterator that nobody is reading", { poolSize: 1 }, asyn
 for (const poolSize of [1, 2]) {
   check(
     `work inside the loop completes or fails in time, with a pool of ${poolSize}`,
-    { poolSize, options: { acquireTimeout: 500 } },
+    { poolSize, isImpatient: true },
     async ({ db, target }) => {
       await createNotes(db);
       for await (const n of numbers(db, 500)) {
@@ -213,7 +213,7 @@ check("an iterator keeps its query's order, limit and columns", async ({ db }) =
 
 check(
   "close waits for an iterator, and ends one that is forgotten",
-  { needs: ["cursor"], options: { acquireTimeout: 500 } },
+  { needs: ["cursor"], isImpatient: true },
   async ({ db, target }) => {
     const [read, forgotten] = [numbers(db, 300), numbers(db, 300)];
     await read.next();

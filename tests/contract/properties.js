@@ -12,36 +12,48 @@ const seed = 20_240_102;
 // deepEqual sees no difference between two instants.
 const comparable = (value) => value?.epochNanoseconds ?? value;
 
-for (const [name, [type, sqlite, postgres, values, how = {}]] of Object.entries(SAMPLES)) {
-  check(
-    `any ${name} comes back equal, and is found by itself and in a list`,
-    { needs: how.needs ?? [] },
-    async ({ db, by, target }) => {
-      await execScript(db, `create table x (id integer, v ${by(sqlite, postgres)})`);
-      const selected = how.isWide && target.lacks.int64 ? sql`cast(v as text)` : sql`v`;
-      const property = fc.asyncProperty(
-        fc.array(values, { minLength: 1, maxLength: 30, size: "max" }),
-        fc.boolean(),
-        async (all, isBare) => {
-          const bound = all.map((value) => (isBare && how.isBare ? value : sql.value(value, type)));
-          const rows = sql.join(bound.map((value, id) => sql`(${id}, ${value})`));
-          await batch(db, [sql`delete from x`, sql`insert into x values ${rows}`]);
-          const where = async (condition) =>
-            (
-              await scanAll(
-                db,
-                sql`select ${selected} from x where ${condition} order by id`.into(type),
-              )
-            ).map(comparable);
-          const expected = all.map(comparable);
-          assert.deepEqual(
-            await where(how.isUnlisted ? sql`true` : sql`v in ${inArgs(bound)}`),
-            expected,
-          );
-          assert.deepEqual(await where(sql`id = 0 and v = ${bound[0]}`), expected.slice(0, 1));
-        },
+async function comesBack({ db, by, target }, [type, sqlite, postgres, values, how = {}], name) {
+  const x = sql.id(name);
+  await execScript(db, `create table "${name}" (id integer, v ${by(sqlite, postgres)})`);
+  const selected = how.isWide && target.lacks.int64 ? sql`cast(v as text)` : sql`v`;
+  const property = fc.asyncProperty(
+    fc.array(values, { minLength: 1, maxLength: 30, size: "max" }),
+    fc.boolean(),
+    async (all, isBare) => {
+      const bound = all.map((value) => (isBare && how.isBare ? value : sql.value(value, type)));
+      const rows = sql.join(bound.map((value, id) => sql`(${id}, ${value})`));
+      await batch(db, [sql`delete from ${x}`, sql`insert into ${x} values ${rows}`]);
+      const where = async (condition) =>
+        (
+          await scanAll(
+            db,
+            sql`select ${selected} from ${x} where ${condition} order by id`.into(type),
+          )
+        ).map(comparable);
+      const expected = all.map(comparable);
+      assert.deepEqual(
+        await where(how.isUnlisted ? sql`true` : sql`v in ${inArgs(bound)}`),
+        expected,
       );
-      await fc.assert(property, { seed, numRuns: 8 });
+      assert.deepEqual(await where(sql`id = 0 and v = ${bound[0]}`), expected.slice(0, 1));
+    },
+  );
+  await fc.assert(property, { seed, numRuns: 8 });
+}
+
+// A new connection costs more than one type's turn, so the types that need the same share a case.
+const groups = Object.groupBy(Object.keys(SAMPLES), (name) => SAMPLES[name][4]?.needs ?? "");
+
+for (const [needs, names] of Object.entries(groups)) {
+  check(
+    `any value of ${needs ? `a type that needs ${needs}` : "each column type"} comes back equal, and is found by itself and in a list`,
+    { needs: needs ? needs.split(",") : [] },
+    async (context) => {
+      for (const name of names) {
+        await comesBack(context, SAMPLES[name], name).catch((cause) => {
+          throw new Error(`${name}: ${cause.message}\n${cause.cause?.message}`, { cause });
+        });
+      }
     },
   );
 }

@@ -207,6 +207,7 @@ check("a nested fragment never changes the meaning of the text around it", async
 
 check(
   "more parameters than the engine takes are refused before anything is sent",
+  { needs: ["sizes"] },
   async ({ db }) => {
     const many = sql`select 1 where 1 in (${sql.join(new Array(70_000).fill(1))})`;
     const error = await failure(scanAll(db, many), "limit", /at most \d+ parameters.*inArgs/);

@@ -82,14 +82,18 @@ check("insertMany stores every column type exactly", async ({ db, by, target }) 
   }
 });
 
-check("insertMany splits rows that are too large for one statement", async (context) => {
-  const all = await openItems(context);
-  const rows = [700_000, 300_000, 300_000, 300_000, 300_000, ...Array(40).fill(1)].map(
-    (length, id) => ({ id, name: "é".repeat(length) }),
-  );
-  await all.insertMany(rows);
-  assert.deepEqual(await all.find({ select: ["id", "name"], orderBy: ["id"] }), rows);
-});
+check(
+  "insertMany splits rows that are too large for one statement",
+  { needs: ["sizes"] },
+  async (context) => {
+    const all = await openItems(context);
+    const rows = [700_000, 300_000, 300_000, 300_000, 300_000, ...Array(40).fill(1)].map(
+      (length, id) => ({ id, name: "é".repeat(length) }),
+    );
+    await all.insertMany(rows);
+    assert.deepEqual(await all.find({ select: ["id", "name"], orderBy: ["id"] }), rows);
+  },
+);
 
 check("an upsert inserts, updates, and leaves another scope's row alone", async (context) => {
   const all = await openItems(context);

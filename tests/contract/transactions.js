@@ -495,7 +495,7 @@ check(
 
 check(
   "a wait for a connection ends with busy, naming the cause",
-  { poolSize: 1, needs: ["queue"], options: { acquireTimeout: 500 } },
+  { poolSize: 1, needs: ["queue"], isImpatient: true },
   async ({ db }) => {
     const holder = await begin(db);
     await Promise.all(
@@ -591,7 +591,7 @@ check("close waits for a transaction under way", async ({ db }) => {
 
 check(
   "close ends a transaction that was begun and forgotten",
-  { options: { acquireTimeout: 500 } },
+  { isImpatient: true },
   async ({ db }) => {
     const forgotten = await begin(db);
     await db.close();

@@ -208,7 +208,7 @@ check("JSON that would be read wrongly is an error", async ({ db }) => {
 
 check("a blob is a plain Uint8Array of its own, empty or large", async ({ db, by }) => {
   await column(db, by("blob", "bytea"));
-  const large = Uint8Array.from({ length: 1_000_000 }, (_, i) => i * 7);
+  const large = new Uint8Array(1_000_000).map((_, i) => i * 7);
   const blobs = [new Uint8Array(0), large.subarray(3, 9), large];
   for (const blob of blobs) await put(db, blob);
   const unshaped = (await scanAll(db, sql`select v from x`)).map(({ v }) => v);
@@ -217,7 +217,9 @@ check("a blob is a plain Uint8Array of its own, empty or large", async ({ db, by
     found.forEach((bytes, i) => {
       assert.equal(Object.getPrototypeOf(bytes), Uint8Array.prototype);
       assert.equal(bytes.buffer.byteLength, blobs[i].length);
-      assert.ok(bytes.every((byte, at) => byte === blobs[i][at]));
+      let at = 0;
+      while (at < bytes.length && bytes[at] === blobs[i][at]) at++;
+      assert.equal(at, blobs[i].length);
     });
   }
 });

@@ -135,7 +135,7 @@ for (const target of targets.filter(({ at }) => at)) {
       proxy.cutAll();
       assert.deepEqual(await recovered(db), []);
     },
-    { timeout: 1500 },
+    { timeout: 1000 },
   );
 
   test(`${target.name}: a server that is not there is a connection error`, {

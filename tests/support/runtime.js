@@ -11,6 +11,16 @@ export const noPermissions =
     ? "needs permissions: run deno test -A"
     : false;
 
+/**
+ * `npm test` runs the slowest tests once, under the runtime named here, unless it is given `--all`.
+ * This is why such a test is skipped under the other runtime, or else false.
+ */
+export const leftTo = (runtime) =>
+  !noPermissions &&
+  !!process.env.ROWKIT_SHARE_OUT &&
+  !(runtime in globalThis) &&
+  `npm test leaves it to ${runtime}`;
+
 /** The command line that runs a script under the runtime that is running the tests. */
 export const runScript = (path, ...args) =>
   isDeno ? [process.execPath, "run", "-A", path, ...args] : [process.execPath, path, ...args];

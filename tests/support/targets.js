@@ -12,7 +12,7 @@ import { bunSqlite, libsqlFile, nodeSqlite, sqliteFile } from "./targets/sqlite.
 //   lacks                     { feature: reason } for transactions, cursor, cancel, pool (a second
 //                             connection that writes), queue (a bound on connections), int64,
 //                             largeValues, failedIndex (of a batch), context, temporal,
-//                             sizes (the slow cases, which its adapter runs on another target)
+//                             sizes (the slow cases, which run on another target or runtime)
 //   skips                     { case's name: reason } for what no feature covers
 //   stop()                    frees what it started
 

@@ -5,7 +5,7 @@ import { recordQueries, testDb, withRollback } from "rowkit/testing";
 import { failure } from "../contract/case.js";
 import { addNote, note, noteIds } from "../contract/notes.js";
 import { temporaryFolder } from "../support/folders.js";
-import { noPermissions } from "../support/runtime.js";
+import { leftTo, noPermissions } from "../support/runtime.js";
 import { test } from "../support/test.js";
 
 const migrations = [{ id: "1", up: "create table notes (id integer primary key)" }];
@@ -17,7 +17,9 @@ test("each testDb is migrated, and shares nothing", async () => {
   assert.deepEqual([first.dialect, await noteIds(second)], ["sqlite", []]);
 });
 
-test("testDb makes a Postgres from a folder", { skip: noPermissions }, async () => {
+test("testDb makes a Postgres from a folder", {
+  skip: noPermissions || leftTo("Deno"),
+}, async () => {
   using folder = temporaryFolder();
   writeFileSync(folder.file("1.postgres.sql"), migrations[0].up);
   await using db = await testDb({ dialect: "postgres", migrations: folder.path });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { sleep } from "../contract/case.js";
 import { asAdmin, freshPostgres, stopPostgres } from "../support/postgres.js";
-import { noPermissions } from "../support/runtime.js";
+import { leftTo, noPermissions } from "../support/runtime.js";
 import { teardown, test } from "../support/test.js";
 
 async function withNodeCompat(url) {
@@ -36,7 +36,7 @@ for (const [driver, flags, start] of [
   ["neon", "without", withoutNodeCompat],
 ]) {
   const name = `a Hono app on Workers ${flags} nodejs_compat makes a ${driver} client for each request, and closes it`;
-  test(name, { skip: noPermissions }, async () => {
+  test(name, { skip: noPermissions || leftTo("Deno") }, async () => {
     database ??= freshPostgres();
     const url = await database;
     if (!workers.has(start)) workers.set(start, start(url));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { skipReason } from "../contract/case.js";
-import { noPermissions } from "../support/runtime.js";
+import { leftTo, noPermissions } from "../support/runtime.js";
 import { teardown, test } from "../support/test.js";
 import { casesFor } from "./cases.js";
 import { d1, durableObject } from "./targets.js";
@@ -32,7 +32,9 @@ for (const nodeCompat of [true, false]) {
   for (const target of [d1, durableObject]) {
     for (const each of casesFor(target)) {
       const skip =
-        noPermissions || skipReason(each, { ...target, lacks: { ...target.lacks, ...lacks } });
+        noPermissions ||
+        leftTo(nodeCompat ? "Bun" : "Deno") ||
+        skipReason(each, { ...target, lacks: { ...target.lacks, ...lacks } });
       test(`${target.name} ${flags}: ${each.name}`, { skip }, async () => {
         worker ??= start(nodeCompat);
         const body = JSON.stringify({ target: target.name, name: each.name, lacks });

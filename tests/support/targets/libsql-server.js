@@ -1,5 +1,5 @@
 import { fromLibsql } from "rowkit";
-import { noPermissions } from "../runtime.js";
+import { leftTo, noPermissions } from "../runtime.js";
 import { thenOnClose } from "./then-on-close.js";
 
 /** The web build of `@libsql/client`, and a new server for it. `scheme` is "http" or "ws". */
@@ -24,7 +24,7 @@ const over = (scheme, name) => ({
     cancel: "the protocol can't stop a statement",
     queue: "the server queues writers, not rowkit",
     pool: "SQLite has one writer at a time",
-    sizes: scheme === "ws" && "the largest sizes go through fromLibsql over HTTP",
+    sizes: scheme === "ws" ? "the largest sizes go through fromLibsql over HTTP" : leftTo("Bun"),
   },
   async open(options) {
     const { server, client } = await libsqlOver(scheme);

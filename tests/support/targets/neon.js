@@ -1,6 +1,6 @@
 import { fromNeonHttp, fromPg } from "rowkit";
 import { emptyPostgres } from "../postgres.js";
-import { isDeno, noPermissions } from "../runtime.js";
+import { isDeno, leftTo, noPermissions } from "../runtime.js";
 import { postgres4 } from "./postgres.js";
 
 let relay;
@@ -43,6 +43,7 @@ export const neonHttp = {
     cursor: "a cursor needs a transaction",
     pool: "it has no connections",
     queue: "it has no connections",
+    sizes: leftTo("Deno"),
     failedIndex: "the endpoint does not say which statement failed",
   },
   /** Neon's HTTP client, and the endpoint that it talks to, on the emptied database. */

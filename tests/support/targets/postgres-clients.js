@@ -1,22 +1,27 @@
 import { fromBunSql, fromPg, fromPglite, fromPostgres } from "rowkit";
 import { noPgBouncer, startPgBouncer } from "../pgbouncer.js";
 import { emptyPostgres } from "../postgres.js";
-import { isBun, noPermissions } from "../runtime.js";
+import { isBun, leftTo, noPermissions } from "../runtime.js";
 import { postgres4 } from "./postgres.js";
 
 export const postgres3 = {
   ...postgres4,
   name: "postgres 3.4",
+  lacks: { sizes: leftTo("Deno") },
   rounds: 200,
   async at(url, options, poolSize = 4) {
     const { default: postgres } = await import("postgres3");
-    return fromPostgres(postgres(url, { max: poolSize, onnotice() {}, backoff: 0.02 }), options);
+    return fromPostgres(
+      postgres(url, { max: poolSize, onnotice() {}, fetch_types: false, backoff: 0.02 }),
+      options,
+    );
   },
 };
 
 export const pgPool = {
   ...postgres4,
   name: "pg",
+  lacks: { sizes: leftTo("Bun") },
   rounds: 200,
   async at(url, options, poolSize = 4) {
     const { Pool } = await import("pg");
@@ -73,7 +78,11 @@ export const pglite = {
   rounds: 50,
   dialect: "postgres",
   skip: noPermissions,
-  lacks: { cancel: "an engine in this thread can't be stopped", pool: "it has one connection" },
+  lacks: {
+    cancel: "an engine in this thread can't be stopped",
+    pool: "it has one connection",
+    sizes: leftTo("Deno"),
+  },
   /** One engine, emptied, behind a handle whose `close` leaves it running: it is slow to start. */
   async client() {
     lite ??= import("@electric-sql/pglite").then(({ PGlite }) => PGlite.create());

@@ -10,7 +10,10 @@ export const postgres4 = {
   /** Wraps a client of the database at `url`, which may be a proxy's. */
   async at(url, options, poolSize = 4) {
     const { default: postgres } = await import("postgres");
-    return fromPostgres(postgres(url, { max: poolSize, onnotice: false, backoff: 0.02 }), options);
+    return fromPostgres(
+      postgres(url, { max: poolSize, onnotice: false, fetch_types: false, backoff: 0.02 }),
+      options,
+    );
   },
   async open(options, poolSize) {
     return this.at(await emptyPostgres(), options, poolSize);

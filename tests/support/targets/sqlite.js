@@ -1,7 +1,7 @@
 import { fromBunSqlite, fromLibsql, fromNodeSqlite } from "rowkit";
 import { connect } from "rowkit/connect";
 import { temporaryFolder } from "../folders.js";
-import { isBun, noPermissions } from "../runtime.js";
+import { isBun, leftTo, noPermissions } from "../runtime.js";
 
 const IN_THREAD = { cancel: "an engine in this thread can't be stopped" };
 const ONE_CONNECTION = { ...IN_THREAD, pool: "it has one connection" };
@@ -31,7 +31,7 @@ export const bunSqlite = {
 export const nodeSqlite = {
   name: "node:sqlite",
   dialect: "sqlite",
-  lacks: ONE_CONNECTION,
+  lacks: { ...ONE_CONNECTION, sizes: leftTo("Deno") },
   async open(options) {
     const { DatabaseSync } = await import("node:sqlite");
     return fromNodeSqlite(new DatabaseSync(":memory:"), options);
@@ -55,7 +55,7 @@ export const libsqlFile = {
   name: "@libsql/client on a file",
   dialect: "sqlite",
   skip: noPermissions,
-  lacks: { ...ONE_CONNECTION, cursor: "the client has no cursor" },
+  lacks: { ...ONE_CONNECTION, cursor: "the client has no cursor", sizes: leftTo("Bun") },
   open: (options) =>
     onFile(async (path) => {
       const { createClient } = await import("@libsql/client");
