@@ -4,11 +4,11 @@ import { exec, fromPglite, scanAll, scanRow, sql, t, withTx } from "rowkit";
 import { connect } from "rowkit/connect";
 import { failure } from "../contract/case.js";
 import { temporaryFolder } from "../support/folders.js";
-import { noPermissions } from "../support/runtime.js";
+import { leftTo, noPermissions } from "../support/runtime.js";
 import { teardown, test } from "../support/test.js";
 import { assertUnmoved, OIDS, spoil } from "./spoiled-settings.js";
 
-const settings = { skip: noPermissions, timeout: 120_000 };
+const settings = { skip: noPermissions || leftTo("Bun"), timeout: 120_000 };
 const ids = (db) => scanAll(db, sql`select id from notes order by id`.into(t.int));
 
 // A new database takes seconds to make, so the tests share one folder.

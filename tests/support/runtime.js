@@ -12,7 +12,7 @@ export const noPermissions =
     : false;
 
 /**
- * `npm test` runs the slowest tests once, under the runtime named here, unless it is given `--all`.
+ * `npm test` runs the slowest tests just once, under the runtime named here, unless it is given `--all`.
  * This is why such a test is skipped under the other runtime, or else false.
  */
 export const leftTo = (runtime) =>

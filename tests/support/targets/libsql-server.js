@@ -18,7 +18,7 @@ export async function libsqlOver(scheme, settings, serverSettings) {
 const over = (scheme, name) => ({
   name: `@libsql/client over ${name}`,
   dialect: "sqlite",
-  skip: noPermissions,
+  skip: noPermissions || (scheme === "ws" && leftTo("Deno")),
   lacks: {
     cursor: "the client has no cursor",
     cancel: "the protocol can't stop a statement",

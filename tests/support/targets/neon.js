@@ -8,6 +8,7 @@ let relay;
 export const neonPool = {
   ...postgres4,
   name: "Neon's Pool",
+  skip: noPermissions || leftTo("Bun"),
   rounds: 30,
   lacks: { sizes: "the largest sizes go through fromPg on pg" },
   async at(url, options, poolSize = 4) {

@@ -7,7 +7,7 @@ import { postgres4 } from "./postgres.js";
 export const postgres3 = {
   ...postgres4,
   name: "postgres 3.4",
-  lacks: { sizes: leftTo("Deno") },
+  skip: noPermissions || leftTo("Deno"),
   rounds: 200,
   async at(url, options, poolSize = 4) {
     const { default: postgres } = await import("postgres3");
@@ -47,7 +47,7 @@ let bouncer;
 export const pgBouncer = {
   name: "postgres 4 through PgBouncer",
   dialect: "postgres",
-  skip: noPgBouncer,
+  skip: noPgBouncer || leftTo("Bun"),
   lacks: {
     cancel: "cancel requests are kept from PgBouncer, which they can crash before 1.20.1",
     sizes: "the largest sizes go through fromPostgres with no pooler",
