@@ -453,6 +453,19 @@ check("a write under readOnly is refused, in a savepoint too", async ({ db }) =>
   assert.deepEqual(await withTx(db, noteIds, { readOnly: true }), [2]);
 });
 
+check("a commit that is asked for in the instant of an abort is refused", async ({ db }) => {
+  const controller = new AbortController();
+  let committing;
+  controller.signal.onabort = () => {
+    committing = tx.commit();
+  };
+  const tx = await begin(db, { signal: controller.signal });
+  await addNote(tx, 1);
+  controller.abort();
+  await failure(committing, "aborted");
+  assert.deepEqual(await noteIds(db), []);
+});
+
 check("an abort rolls back at once, though the callback is still waiting", async ({ db }) => {
   const controller = new AbortController();
   const work = withTx(
