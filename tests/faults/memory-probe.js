@@ -1,4 +1,4 @@
-// memory-probe.js <url> <rows | statements> <count>
+// memory-probe.js <url> <rows | collected | statements> <count>
 // Does some work, and prints in megabytes how far the process grew at most, and how much the heap
 // still held after a collection: at a tenth of the work, and at its end.
 import process from "node:process";
@@ -25,6 +25,9 @@ const WORK = {
       from (${counting(count)}) as numbers`;
     for await (const { n } of scanIter(db, query.into(Row))) if (n % 5000 === 0) await sample(n);
   },
+  // What the runtime has not collected yet is left out, so that only a leak could add to it.
+  collected: (count, sample) =>
+    WORK.rows(count, (n) => (n % 50_000 ? sample(n) : liveHeap().then(() => sample(n)))),
   async statements(count, sample) {
     for (let n = 1; n <= count; n++) {
       const name = `column_${n}`;

@@ -10,6 +10,7 @@ import { isLong, show } from "./form.js";
 
 const PROBE = fileURLToPath(new URL("memory-probe.js", import.meta.url));
 const timeout = 300_000;
+const isSlow = noPermissions || (!isLong && "it is slow: npm run faults");
 
 async function probe(name, url, work, count) {
   const [program, ...args] = runScript(PROBE, url, work, String(count));
@@ -28,10 +29,21 @@ for (const [name, url] of [
     assert.ok(end.grown < 50, `the process grew by ${end.grown} MB`);
     assert.ok(end.held < tenth.held + 2, `the heap went from ${tenth.held} to ${end.held} MB`);
   });
+
+  test(`${name}: 5,000,000 rows need no more memory than 500,000`, {
+    skip: isSlow,
+    timeout,
+  }, async () => {
+    const { tenth, end } = await probe(name, await url(), "collected", 5_000_000);
+    assert.ok(
+      end.grown < tenth.grown + 5,
+      `the process grew from ${tenth.grown} to ${end.grown} MB`,
+    );
+  });
 }
 
 test("100,000 distinct statements and shapes leave the caches bounded", {
-  skip: noPermissions || (!isLong && "it is slow: npm run faults"),
+  skip: isSlow,
   timeout,
 }, async () => {
   const { tenth, end } = await probe("SQLite", ":memory:", "statements", 100_000);
