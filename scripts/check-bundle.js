@@ -2,7 +2,7 @@
 import process from "node:process";
 import { bundleSize } from "../bench/bundle-size.js";
 
-const BUDGETS = { bun: 14_700, esbuild: 17_400 };
+const BUDGETS = { bun: 15_600, esbuild: 18_250 };
 
 for (const [bundler, size] of Object.entries(bundleSize())) {
   console.log(`A D1 handler by ${bundler}: ${size} bytes gzipped, of ${BUDGETS[bundler]} allowed`);

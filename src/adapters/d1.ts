@@ -5,7 +5,7 @@ import type { DbOptions } from "../run/options.ts";
 import type { BatchDb } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
 import { CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
-import { bare } from "../sql/sqlite.ts";
+import { bare, strictNames } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 
 /**
@@ -55,7 +55,7 @@ function d1Driver(binding: D1Binding): Driver {
     dialect: "sqlite",
     limits: CLOUDFLARE_LIMITS,
     async run({ text, args, traits }) {
-      const prepared = prepare(bare(text), args);
+      const prepared = prepare(bare(strictNames({ text, traits })), args);
       // D1 gives positional rows or a count of changes, never both.
       if (traits.effect === "write") return fromObjects(await prepared.all());
       const [columns = [], ...rows] = await prepared.raw({ columnNames: true });
@@ -67,9 +67,10 @@ function d1Driver(binding: D1Binding): Driver {
         throw new DbError("unsupported", `D1 can't turn foreign keys off: ${advice}`);
       }
       // A batch's rows are objects, where one twin column would replace the other.
-      const prepared = statements.map(({ text, args, traits }) =>
-        prepare(traits.effect === "read" ? `select * from (${bare(text)})` : bare(text), args),
-      );
+      const prepared = statements.map(({ text, args, traits }) => {
+        const sent = bare(strictNames({ text, traits }));
+        return prepare(traits.effect === "read" ? `select * from (${sent})` : sent, args);
+      });
       return ((await binding.batch(prepared as never)) as Answer[]).map(fromObjects);
     },
     close() {},

@@ -6,7 +6,7 @@ import type { Db } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
 import { CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
 import type { Statement } from "../sql/compile.ts";
-import { bare } from "../sql/sqlite.ts";
+import { bare, strictNames } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 import { type Held, hold } from "./held-transaction.ts";
 
@@ -36,7 +36,7 @@ function hasRowids({ sql }: DurableStorage, table = ""): boolean {
 }
 
 function run(storage: DurableStorage, { text, args, traits, once }: Statement): Result {
-  const cursor = storage.sql.exec(bare(text), ...args);
+  const cursor = storage.sql.exec(bare(strictNames({ text, traits })), ...args);
   const result = { columns: cursor.columnNames, rows: Array.from(cursor.raw(), withBytes) };
   if (traits.effect !== "write" || once) return { ...result, rowsAffected: 0 };
   // The cursor's own `rowsWritten` counts index entries too.

@@ -8,7 +8,9 @@ export function linkFailure(cause: unknown): Error {
   // A JSON parser quotes the reply, and so its rows.
   const reason =
     cause instanceof SyntaxError ? "the reply is not whole JSON" : Object(cause).message;
-  return new Error(`Connection error: ${reason || "no reason was given"}`, { cause });
+  // `fetch` says only that it failed, and keeps why in its own cause.
+  const why = reason === "fetch failed" && Object(Object(cause).cause).message;
+  return new Error(`Connection error: ${why || reason || "no reason was given"}`, { cause });
 }
 
 /** What to throw for an HTTP status. Only after one of 500 and up may the work have been done. */

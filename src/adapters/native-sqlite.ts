@@ -4,7 +4,7 @@ import { BoundedCache } from "../shape/bounded-cache.ts";
 import type { Param } from "../shape/column.ts";
 import type { Result } from "../shape/result.ts";
 import { fixedStatement, type Statement } from "../sql/compile.ts";
-import { sqlite } from "../sql/sqlite.ts";
+import { sqlite, strictNames } from "../sql/sqlite.ts";
 import { numbersFirst, type Prepared } from "./native-statement.ts";
 
 /** What `bun:sqlite` and `node:sqlite` have in common, under one spelling. */
@@ -52,7 +52,7 @@ class NativeConnection implements Connection {
 
   #prepare({ text, traits }: Statement, schemaVersion: unknown): Cached {
     const setsRowid = traits.onlyInserts && !!this.#query(HAS_ROWID, [traits.table ?? ""]);
-    const prepared = this.#db.prepare(text);
+    const prepared = this.#db.prepare(strictNames({ text, traits }));
     const all = traits.effect === "read" ? numbersFirst(prepared) : prepared.all;
     return { prepared, all, columns: prepared.columns(), schemaVersion, setsRowid };
   }
@@ -103,7 +103,9 @@ class NativeConnection implements Connection {
   }
 
   /** A statement of its own, since the same text may run again while this is open. */
-  cursor({ text, args, traits }: Statement): Cursor {
+  cursor(statement: Statement): Cursor {
+    const { args, traits } = statement;
+    const text = strictNames(statement);
     if (this.#isBroken) this.#mend();
     if (traits.hasWildcard) this.#db.schemaVersion?.();
     const prepared = this.#db.prepareCursor?.(text) ?? this.#db.prepare(text);

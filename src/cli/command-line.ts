@@ -68,8 +68,10 @@ export function readCommandLine(
   );
   const operands = words.slice(command?.name.split(" ").length);
   if (options.help) return { command, operands, options };
-  if (!command)
-    throw new UsageError(`Give a command: ${commands.map(({ name }) => name).join(", ")}`);
+  if (!command) {
+    const problem = words.length ? "That is no command. There are" : "Give a command";
+    throw new UsageError(`${problem}: ${commands.map(({ name }) => name).join(", ")}`);
+  }
   if (operands.length !== command.operands.length) {
     throw new UsageError(`Write it as: rowkit ${usage(command)} [options]`);
   }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
+import { isRecord } from "../run/options.ts";
 import { infoOf, type Table, TableSql } from "../table/table.ts";
 
 /** Imports one of the user's modules by its path. */
@@ -28,7 +29,7 @@ export async function loadTables(
   names: readonly string[] | undefined,
 ): Promise<Table[]> {
   const found = Object.values(await loadModule(path))
-    .flatMap((value) => (value instanceof TableSql ? [value] : Object.values(Object(value))))
+    .flatMap((value) => (Array.isArray(value) || isRecord(value) ? Object.values(value) : [value]))
     .filter((value) => value instanceof TableSql);
   const tables = [...new Set(found)] as unknown as Table[];
   if (!tables.length) throw new Error(`${path} exports no table(…) made by this copy of rowkit`);

@@ -67,6 +67,10 @@ export const create: Command = {
       files.push(path);
       say(`created ${path}`);
     }
+    if (options.from && latest && !options.table) {
+      const advice = "pick new ones with --table, and write `alter table` for the others";
+      say(`note: this creates every table of ${options.from}. If some exist, ${advice}.`);
+    }
     return true;
   },
 };

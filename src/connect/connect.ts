@@ -8,7 +8,7 @@ import {
   type OptionRules,
 } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { load } from "./load.ts";
+import { notLoaded } from "./load.ts";
 import { openPglite, openPostgres } from "./open-postgres.ts";
 import { openSqlite, type Pragmas } from "./open-sqlite.ts";
 import { type Destination, parseUrl } from "./parse-url.ts";
@@ -40,7 +40,7 @@ async function open(destination: Destination, given: ConnectOptions): Promise<Db
   const { kind, url } = destination;
   if (kind === "libsql") {
     // The web build has no native addon, which a remote database does not need.
-    const { createClient } = await load("@libsql/client", () => import("@libsql/client/web"));
+    const { createClient } = await import("@libsql/client/web").catch(notLoaded("@libsql/client"));
     return fromLibsql(
       createClient({ url, intMode: "bigint", ...(authToken && { authToken }) }),
       options,

@@ -4,7 +4,7 @@ import { fromPostgres } from "../adapters/postgres.ts";
 import { DbError } from "../error/db-error.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { load } from "./load.ts";
+import { notLoaded } from "./load.ts";
 
 // Declared here, so that Deno can check this file without Bun's types.
 declare const Bun: { SQL: new (url: string, settings: object) => BunSqlClient };
@@ -19,8 +19,8 @@ export async function openPostgres(
     ...(poolSize && { max: poolSize }),
     ...(prepare !== undefined && { prepare }),
   };
-  const found = await load("postgres", () => import("postgres")).catch((error) =>
-    "Bun" in globalThis ? undefined : Promise.reject(error),
+  const found = await import("postgres").catch((error) =>
+    "Bun" in globalThis ? undefined : notLoaded("postgres")(error),
   );
   if (!found) return fromBunSql(new Bun.SQL(url, settings), options);
   // rowkit reads values as text, so the client need not spend a query on learning types.
@@ -30,7 +30,7 @@ export async function openPostgres(
 
 /** Opens PGlite on a folder, or in memory. Throws `connection` if it can't start there. */
 export async function openPglite(folder: string | undefined, options: DbOptions): Promise<Db> {
-  const { PGlite } = await load("@electric-sql/pglite", () => import("@electric-sql/pglite"));
+  const { PGlite } = await import("@electric-sql/pglite").catch(notLoaded("@electric-sql/pglite"));
   const client = await PGlite.create(folder ? { dataDir: folder } : {}).catch((driverError) => {
     const message = `PGlite can't open ${folder ?? "a database in memory"}: ${driverError?.message}`;
     throw new DbError("connection", message, { driverError });

@@ -36,7 +36,8 @@ async function opener(): Promise<(file: SqliteFile) => Driver> {
       bunSqliteDriver(new Database(path, readOnly ? { readonly: true } : { create: true }));
   }
   const { DatabaseSync } = (await builtin("node:sqlite").catch((driverError) => {
-    const message = "This runtime has no SQLite of its own: use Bun, Deno, or Node 22.16 or later";
+    const message =
+      "This runtime has no SQLite of its own: use Bun, Deno, or Node 22.16 or later; on Workers, fromD1";
     throw new DbError("unsupported", message, { driverError });
   })) as typeof import("node:sqlite");
   return ({ path, readOnly }) => nodeSqliteDriver(new DatabaseSync(path, { readOnly }));
@@ -100,7 +101,8 @@ export async function openSqlite(
     writer?.close();
     const error = fromDriverError(thrown, sqlite.diagnose, {});
     if (error.kind !== "connection") throw error;
-    const message = `${file.path} can't be opened (does its folder exist?): ${error.message}`;
+    const advice = /unable to open/.test(error.message) ? " (does its folder exist?)" : "";
+    const message = `${file.path} can't be opened${advice}: ${error.message}`;
     throw new DbError("connection", message, { driverError: error.driverError });
   }
 }

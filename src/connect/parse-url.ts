@@ -62,6 +62,10 @@ export function parseUrl(given: string | URL): Destination {
   if (/^[\s"']|[\s"']$|\0|^\w+=|^\w*\/\/.*@/.test(url)) {
     throw misuse(`The URL has stray spaces or quotes, or no scheme. It must be ${FORMS}`);
   }
+  if (/^(undefined|null|\[object \w+\]|:(?!memory:$).*|[\d.]+:\d+(\/.*)?)$/.test(url)) {
+    const advice = "is a variable unset, or the scheme missing? For a file of that name, use file:";
+    throw misuse(`The URL is none of ${FORMS} (${advice})`);
+  }
   const scheme = /^([a-z][a-z\d+.-]+):/i.exec(url)?.[1]?.toLowerCase();
   if (!scheme) {
     if (url.includes("://")) throw misuse(`The URL's scheme is malformed. It must be ${FORMS}`);

@@ -11,6 +11,8 @@ export interface DriverFault {
 export interface Diagnosis extends DbErrorDetails {
   readonly kind: DbErrorKind | "lost";
   readonly message: string;
+  /** Whether a parameter that was taken for the wrong type could be the cause. */
+  readonly isMistyped?: boolean;
 }
 
 /** Understands one engine's errors, and returns nothing for any other. */
@@ -54,6 +56,14 @@ function redact(message: string, { text = "", args = [] }: Attempt): string {
   return safe;
 }
 
+function advice({ message, isMistyped }: Diagnosis, { args }: Attempt): string {
+  if (!args?.length) return "";
+  if (/near "[?$]\d*"/.test(message)) {
+    return ". A bound value can't stand there: use sql.id for a name, and sql`…` for SQL";
+  }
+  return isMistyped ? ". If a parameter got the wrong type, give it one with sql.value" : "";
+}
+
 /** Turns whatever a driver threw into a `DbError` that is safe to print. */
 export function fromDriverError(thrown: unknown, diagnose: Diagnose, attempt: Attempt): DbError {
   if (thrown instanceof DbError) {
@@ -62,12 +72,13 @@ export function fromDriverError(thrown: unknown, diagnose: Diagnose, attempt: At
       : reword(thrown, thrown.message, { sql: attempt.text });
   }
   const fault: DriverFault = Object(thrown);
-  const { kind, message, ...details } = diagnose(fault) ?? diagnoseLink(fault);
+  const diagnosis = diagnose(fault) ?? diagnoseLink(fault);
+  const { kind, message, isMistyped: _, ...details } = diagnosis;
   const unknown = kind === "lost" && attempt.commits;
   const warning = unknown ? "The link broke while committing, so it may have been written: " : "";
   return new DbError(
     unknown ? "commit_unknown" : kind === "lost" ? "connection" : kind,
-    warning + redact(message, attempt),
+    warning + redact(message, attempt) + advice(diagnosis, attempt),
     { ...details, sql: attempt.text, driverError: thrown },
   );
 }

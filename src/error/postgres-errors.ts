@@ -61,13 +61,11 @@ export function diagnosePostgres(fault: DriverFault): Diagnosis | undefined {
   let message = String(fault.message);
   // Data errors repeat the offending value, in quotes or after a colon.
   if (code.startsWith("22")) message = message.replace(/".*"/s, "…").replace(/: .*/s, "");
-  if (MISTYPED.has(code)) {
-    message += ". If a parameter has the wrong type here, give it one: sql.value(value, t.bigint)";
-  }
   const details = String(fault.detail);
   return {
     kind: isStalePlan(fault) ? "conflict" : (KINDS[code] ?? KINDS[code.slice(0, 2)] ?? "other"),
     message,
+    isMistyped: MISTYPED.has(code),
     code,
     table: field("table"),
     column:

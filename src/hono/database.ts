@@ -1,6 +1,6 @@
 import { misuse } from "../error/db-error.ts";
 import { checkOptions, FLAG } from "../run/options.ts";
-import { type Db, type Queryable, Session } from "../run/session.ts";
+import { type Db, notQueryable, type Queryable, Session } from "../run/session.ts";
 import { describe } from "../shape/describe.ts";
 import type { Context, Middleware } from "./hono-types.ts";
 
@@ -9,6 +9,9 @@ export interface DbEnv {
   /** Hono's name for what `c.var` holds. */
   Variables: { db: Queryable };
 }
+
+/** Middleware that sets `c.var.db`. */
+export type DbMiddleware = Middleware<DbEnv>;
 
 /** What {@linkcode database} takes. */
 export interface DatabaseOptions {
@@ -46,8 +49,7 @@ function closeAfterResponse(c: Context, db: Db): void {
 
 function checked(db: Queryable): Queryable {
   if (db instanceof Session) return db;
-  const advice = db instanceof Promise ? "an await is missing" : "use connect or a from… adapter";
-  throw misuse(`database() needs a Db or a Tx, not ${describe(db)}: ${advice}`);
+  throw misuse(`database() needs ${db ? notQueryable(db) : `a Db or a Tx, not ${describe(db)}`}`);
 }
 
 /**
@@ -58,7 +60,7 @@ function checked(db: Queryable): Queryable {
 export function database(
   source: Queryable | ((c: Context) => Queryable | Promise<Queryable>),
   options: DatabaseOptions = {},
-): Middleware<DbEnv> {
+): DbMiddleware {
   checkOptions(options, { close: FLAG });
   if (typeof source !== "function" && checked(source) && options.close) {
     throw misuse(

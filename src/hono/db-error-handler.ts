@@ -25,12 +25,15 @@ const PROBLEMS: { [Kind in DbErrorKind]?: readonly [number, string, string?] } =
   connection: UNAVAILABLE,
 };
 
+/** What `app.onError` takes. */
+export type DbErrorHandler = (error: Error, c: Context) => Response;
+
 /**
  * A handler for `app.onError` that answers a `DbError` with its status, as
  * `application/problem+json` with no SQL in it. Hono's `HTTPException` passes unchanged. Anything
  * else is a 500. Whatever is 500 or above goes to `console.error`, as under Hono's own handler.
  */
-export function dbErrorHandler(): (error: Error, c: Context) => Response {
+export function dbErrorHandler(): DbErrorHandler {
   return (error, c) => {
     if ("getResponse" in error && typeof error.getResponse === "function") {
       const response: Response = error.getResponse();

@@ -5,8 +5,8 @@
  * @module
  */
 
-export { type DatabaseOptions, type DbEnv, database } from "./database.ts";
-export { dbErrorHandler } from "./db-error-handler.ts";
+export { type DatabaseOptions, type DbEnv, type DbMiddleware, database } from "./database.ts";
+export { type DbErrorHandler, dbErrorHandler } from "./db-error-handler.ts";
 export { linkPages, type Neighbours } from "./link-pages.ts";
 export { type RowsResponse, type StreamOptions, streamRows } from "./stream-rows.ts";
 export { transaction } from "./transaction.ts";

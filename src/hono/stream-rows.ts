@@ -5,6 +5,7 @@ import type { Context, OkResponse } from "./hono-types.ts";
 import { type RowSource, release, rowBody } from "./row-body.ts";
 import { type CsvOptions, FORMATS } from "./row-formats.ts";
 import type { AsJson } from "./row-json.ts";
+import { OF_A_HANDLER } from "./transaction.ts";
 
 /** What {@linkcode streamRows} takes. */
 export interface StreamOptions<T, Format> extends CsvOptions<T> {
@@ -51,7 +52,8 @@ function attachment(filename: string): string {
 /**
  * A response that streams the rows as fast as the client takes them, and releases them when it
  * leaves. It waits for the first row, so an error up to there rejects, for `app.onError` to
- * answer. A later one goes to `console.error` and aborts the body. Bad options are `misuse`.
+ * answer. A later one goes to `console.error` and aborts the body. Bad options are `misuse`,
+ * and so is an async iterator under `transaction()`.
  */
 export async function streamRows<T, Format extends "json" | "ndjson" | "csv" = "json">(
   c: Context,
@@ -65,6 +67,12 @@ export async function streamRows<T, Format extends "json" | "ndjson" | "csv" = "
   }
   const writer = FORMATS[format](options);
   const source = iteratorOf(rows);
+  if (OF_A_HANDLER.has(c.get("db")) && Symbol.asyncIterator in rows) {
+    // A result that fits in one read would work, and hide the fault until the table grows.
+    await release(source);
+    const problem = "streamRows can't read on after transaction() has committed";
+    throw misuse(`${problem}: take transaction() off this route, or pass an array of rows`);
+  }
   let body: string | ReadableStream<Uint8Array> | null = null;
   try {
     const { done, value } = await source.next();

@@ -1,11 +1,13 @@
 import { misuse } from "../error/db-error.ts";
 import { checkOptions, type OptionRules } from "../run/options.ts";
 import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/with-tx.ts";
-import type { DbEnv } from "./database.ts";
-import type { Middleware } from "./hono-types.ts";
+import type { DbMiddleware } from "./database.ts";
 
 /** Thrown to roll back a transaction whose handler's answer stands. */
 const REFUSED = Symbol();
+
+/** The transactions that end with their handler, before any body is sent. */
+export const OF_A_HANDLER: WeakSet<object> = new WeakSet();
 
 /**
  * Middleware that makes `c.var.db` a transaction. It commits only if the handler neither threw
@@ -13,9 +15,8 @@ const REFUSED = Symbol();
  * because Hono runs a handler once. On a driver with no interactive transactions it throws
  * `unsupported`.
  */
-export function transaction(
-  options: Pick<TxOptions, "isolation" | "readOnly"> = {},
-): Middleware<DbEnv> {
+export function transaction(options: Pick<TxOptions, "isolation" | "readOnly"> = {}): DbMiddleware {
+  if (Object(options).req) throw misuse("transaction makes the middleware: write transaction()");
   const { isolation, readOnly } = BEGIN_OPTIONS;
   checkOptions(options, { isolation, readOnly } as OptionRules);
   return async (c, next) => {
@@ -29,6 +30,7 @@ export function transaction(
         async (tx) => {
           // It stays after the end, so that a body which still reads from it is told so.
           c.set("db", tx);
+          OF_A_HANDLER.add(tx);
           await next();
           hasAnswered = true;
           // Hono catches what a handler throws, and leaves it here.

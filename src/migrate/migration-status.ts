@@ -1,4 +1,4 @@
-import type { RunOptions } from "../run/options.ts";
+import { type RunOptions, signalOf } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { readLedger } from "./ledger.ts";
 import type { Migration } from "./migration.ts";
@@ -27,7 +27,7 @@ export function migrationStatus(
   options?: RunOptions,
 ): Promise<MigrationStatus[]> {
   return withMigrations(db, migrations, async (database, all) =>
-    compare(all, (await readLedger(database, options?.signal)) ?? []).map((standing) => ({
+    compare(all, (await readLedger(database, signalOf(options))) ?? []).map((standing) => ({
       id: standing.id,
       state: standing.state,
       changedAt: standing.entry?.changedAt,

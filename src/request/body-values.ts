@@ -1,7 +1,7 @@
 import { misuse } from "../error/db-error.ts";
+import { isRecord } from "../run/options.ts";
 import type { ColumnType } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
-import { isRecord } from "../table/option-rules.ts";
 import { checkSize, readJson } from "./limits.ts";
 import { byName, only } from "./parameters.ts";
 import { refusal } from "./refusal.ts";

@@ -1,8 +1,8 @@
+import { isRecord } from "../run/options.ts";
 import type { Fragment } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
 import { between, compare, isNotNull, isNull } from "../table/comparisons.ts";
 import { not } from "../table/logic.ts";
-import { isRecord } from "../table/option-rules.ts";
 import { Conditions, checkNesting } from "./conditions.ts";
 import { besideField, besideValue, type Subject } from "./filter-fields.ts";
 import { JsonPath } from "./json-path.ts";

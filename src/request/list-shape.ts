@@ -22,6 +22,7 @@ export function readOrder(text: string, fields: Listed): Ordering<string>[] {
   for (const item of items) {
     const [all, name = "", direction, nulls] =
       /^([^.]*)(?:\.(asc|desc))?(?:\.nulls(first|last))?$/.exec(item.trim()) ?? [];
+    if (name.startsWith("-")) throw refusal("order", "to sort downward, put .desc after a field");
     if (all === undefined) {
       throw refusal("order", "after a field, only .asc or .desc, then .nullsfirst or .nullslast");
     }

@@ -23,7 +23,7 @@ export function readQuery(given: URLSearchParams | string): [string, string][] {
   if (typeof given !== "string" && !(given instanceof URLSearchParams)) {
     throw misuse(`parseList takes URLSearchParams or a request's URL, not ${describe(given)}`);
   }
-  const query = typeof given === "string" ? given.replace(/^https?:[^?]*/, "") : String(given);
+  const query = typeof given === "string" ? given.replace(/^(https?:|\/)[^?]*/, "") : String(given);
   checkSize(query, "query", LIMITS.queryBytes);
   return [...new URLSearchParams(query)];
 }

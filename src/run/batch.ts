@@ -4,7 +4,7 @@ import type { Statement } from "../sql/compile.ts";
 import { asSql, type Fragment, type Query, Sql } from "../sql/fragment.ts";
 import { type ExecResult, summarize } from "./exec.ts";
 import type { Observed } from "./hooks.ts";
-import type { RunOptions } from "./options.ts";
+import { type RunOptions, signalOf } from "./options.ts";
 import { rowsAffected } from "./perform.ts";
 import { prepare } from "./prepare.ts";
 import { type Queryable, sessionOf, watched } from "./session.ts";
@@ -38,11 +38,12 @@ async function run(
     const session = sessionOf(db);
     const { core } = session;
     if (!Array.isArray(queries)) throw misuse("batch takes an array of queries");
+    const signal = signalOf(options);
     const fragments = eachOf(queries, (query) => asSql(query, "batch"));
     const statements = eachOf(fragments, (fragment) => prepare(core, fragment));
     if (!statements.length) return [];
     observed = session.observe("batch", statements);
-    const results = await session.sendAll(statements, { signal: options?.signal });
+    const results = await session.sendAll(statements, { signal });
     let rowCount = 0;
     const answers = eachOf(results, (result, i) => {
       const shape = Sql.shape(fragments[i] as Sql);

@@ -3,7 +3,7 @@ import { describe } from "../shape/describe.ts";
 import { atLine, splitScript } from "../sql/split-script.ts";
 import { Database } from "./database.ts";
 import type { Observed } from "./hooks.ts";
-import type { RunOptions } from "./options.ts";
+import { checkOptions, FLAG, RUN_OPTIONS, type RunOptions } from "./options.ts";
 import { checkLimits } from "./prepare.ts";
 import { locateIn, move, runAsWritten } from "./script-as-written.ts";
 import { type Queryable, sessionOf, watched } from "./session.ts";
@@ -24,6 +24,7 @@ async function run(db: Queryable, text: string, options: ScriptOptions = {}): Pr
     const { core } = session;
     if (typeof text !== "string")
       throw misuse(`execScript takes SQL as a string, not ${describe(text)}`);
+    checkOptions(options, { ...RUN_OPTIONS, transaction: FLAG });
     const statements = splitScript(text, core.dialect);
     for (const statement of statements) {
       try {

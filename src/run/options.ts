@@ -1,5 +1,6 @@
 import { misuse } from "../error/db-error.ts";
 import { type Column, ColumnType } from "../shape/column.ts";
+import { describe } from "../shape/describe.ts";
 import type { Hook } from "./hooks.ts";
 
 /** What every adapter, and `connect`, takes. */
@@ -31,9 +32,20 @@ export interface RunOptions {
 /** For each option: a test of its value, and what the test wants. */
 export type OptionRules = Readonly<Record<string, [(value: never) => boolean, string]>>;
 
+/** Whether this is an object such as a literal or `JSON.parse` makes, and of no class. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || !value) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
+}
+
 /** Throws `misuse` for an option that has no rule, or breaks its rule. */
 export function checkOptions(options: object, rules: OptionRules): void {
-  if (typeof options !== "object" || !options) throw misuse("The options must be an object");
+  // A promise or a fragment has no keys, and would pass for no options at all.
+  if (!isRecord(options)) {
+    const found = describe(options).replace("an object", "a fragment, a shape or the like");
+    throw misuse(`The options must be a plain object, not ${found}`);
+  }
   for (const name in options) {
     const value = options[name as keyof object];
     const rule = Object.hasOwn(rules, name) && rules[name];
@@ -45,6 +57,17 @@ export function checkOptions(options: object, rules: OptionRules): void {
 
 /** The rule for a boolean option. */
 export const FLAG: OptionRules[string] = [(value) => typeof value === "boolean", "true or false"];
+
+/** The rules for {@linkcode RunOptions}. */
+export const RUN_OPTIONS: OptionRules = {
+  signal: [(value: unknown) => value instanceof AbortSignal, "an AbortSignal"],
+};
+
+/** The signal of a call that takes no other option. Throws `misuse` for anything else there. */
+export function signalOf(options: RunOptions | undefined): AbortSignal | undefined {
+  if (options !== undefined) checkOptions(options, RUN_OPTIONS);
+  return options?.signal;
+}
 
 const DURATION: OptionRules[string] = [
   (value) => typeof value === "number" && value > 0 && value < 2 ** 31,

@@ -6,7 +6,7 @@ import type { Statement } from "../sql/compile.ts";
 import { asSql, type Fragment, Sql } from "../sql/fragment.ts";
 import { WRITE } from "../sql/traits.ts";
 import type { Observed } from "./hooks.ts";
-import type { RunOptions } from "./options.ts";
+import { type RunOptions, signalOf } from "./options.ts";
 import { about, prepare } from "./prepare.ts";
 import { type Queryable, sessionOf, watched } from "./session.ts";
 
@@ -35,9 +35,10 @@ async function run<T>(
     const session = sessionOf(db);
     const { core } = session;
     const fragment = asSql(query, "A query");
+    const signal = signalOf(options);
     statement = prepare(core, fragment);
     if (core.hooks.length) observed = session.observe("query", [statement]);
-    const answer = session.send(statement, options?.signal);
+    const answer = session.send(statement, signal);
     // A driver in this thread has answered already, and an await would cost as much as it did.
     const result = answer instanceof Promise ? await answer : answer;
     const finished = finish(Sql.shape(fragment), result, core.dialect.values, statement);

@@ -11,11 +11,13 @@ function isLarger(value: Param, bytes: number): boolean {
 }
 
 /** Throws `limit` for a statement that the driver would refuse. */
-export function checkLimits({ text, args }: Statement, limits: Limits): void {
+export function checkLimits({ text, args, traits }: Statement, limits: Limits): void {
   const { parameters, valueBytes, statementBytes } = limits;
+  const advice =
+    traits.verb === "insert" ? "a store's insertMany takes more" : "inArgs sends a list as one";
   const excess =
     args.length > parameters
-      ? `${parameters} parameters, and this has ${args.length}: inArgs sends a list as one`
+      ? `${parameters} parameters, and this has ${args.length}: ${advice}`
       : valueBytes && args.some((arg) => isLarger(arg, valueBytes))
         ? `${valueBytes} bytes in one value or inArgs list`
         : statementBytes && isLarger(text, statementBytes) && `${statementBytes} bytes of SQL`;

@@ -6,7 +6,7 @@ import { asSql, type Fragment, type RowOf, Sql } from "../sql/fragment.ts";
 import type { Core } from "./core.ts";
 import type { Limits } from "./driver.ts";
 import type { Observed } from "./hooks.ts";
-import type { RunOptions } from "./options.ts";
+import { type RunOptions, signalOf } from "./options.ts";
 import { about, prepare } from "./prepare.ts";
 import { openSource, type RowSource } from "./row-source.ts";
 import { type Queryable, sessionOf } from "./session.ts";
@@ -38,7 +38,8 @@ function nextCount({ rows }: Result, { blocking }: Limits): number {
 class Rows<T> implements RowIterator<T> {
   readonly #db: Queryable;
   readonly #query: Fragment;
-  readonly #signal: AbortSignal | undefined;
+  readonly #options: RunOptions | undefined;
+  #signal: AbortSignal | undefined;
   #core: Core | undefined;
   #statement: Statement | undefined;
   #source: RowSource | undefined;
@@ -57,10 +58,10 @@ class Rows<T> implements RowIterator<T> {
   /** Why it was ended from outside, for the next `next` to throw. */
   #interruption: unknown;
 
-  constructor(db: Queryable, query: Fragment, signal: AbortSignal | undefined) {
+  constructor(db: Queryable, query: Fragment, options: RunOptions | undefined) {
     this.#db = db;
     this.#query = query;
-    this.#signal = signal;
+    this.#options = options;
   }
 
   next(): Promise<IteratorResult<T, undefined>> {
@@ -112,7 +113,8 @@ class Rows<T> implements RowIterator<T> {
   }
 
   async #open(): Promise<RowSource> {
-    const signal = this.#signal;
+    const signal = signalOf(this.#options);
+    this.#signal = signal;
     checkSignal(signal);
     const session = sessionOf(this.#db);
     const statement = prepare(session.core, asSql(this.#query, "scanIter"));
@@ -206,5 +208,5 @@ export function scanIter<Q extends Fragment>(
   query: Q,
   options?: RunOptions,
 ): RowIterator<RowOf<Q>> {
-  return new Rows(db, query, options?.signal);
+  return new Rows(db, query, options);
 }

@@ -1,8 +1,8 @@
-import { DbError } from "../error/db-error.ts";
+import { DbError, misuse } from "../error/db-error.ts";
 import { decodeAll, decoderFor } from "../shape/decoder.ts";
 import type { Fragment, RowOf } from "../sql/fragment.ts";
 import type { RunOptions } from "./options.ts";
-import { type Finish, perform } from "./perform.ts";
+import { type Finish, perform, rowsAffected } from "./perform.ts";
 import type { Queryable } from "./session.ts";
 
 const first: Finish<unknown> = (shape, result, values) => {
@@ -19,6 +19,9 @@ const atMostOne: Finish<unknown> = (shape, result, values, statement) => {
 const exactlyOne: Finish<unknown> = (shape, result, values, statement) => {
   const row = atMostOne(shape, result, values, statement);
   if (result.rows.length) return row;
+  if (rowsAffected(result, statement)) {
+    throw misuse("The statement has run, but returns no rows: add `returning`, or use exec");
+  }
   throw new DbError("not_found", "The query returned no row");
 };
 

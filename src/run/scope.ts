@@ -33,6 +33,15 @@ export interface Trunk {
 
 const ignore = (): void => {};
 
+/**
+ * V8 follows a stack only through promises with one handler each, so this lets the error take its
+ * stack first. No rejection counts as unhandled before the microtasks have run out.
+ */
+async function ignoreFailures(outcomes: readonly Promise<unknown>[]): Promise<void> {
+  for (let turn = 0; turn < 5; turn++) await undefined;
+  for (const outcome of outcomes) outcome.catch(ignore);
+}
+
 /** Either signal, or one that follows both. */
 export function eitherSignal(a?: AbortSignal, b?: AbortSignal): AbortSignal | undefined {
   return a && b && a !== b ? AbortSignal.any([a, b]) : (a ?? b);
@@ -100,8 +109,11 @@ export class Scope extends Session implements Tx, Level {
       scope = frame.tx;
       break;
     }
-    if (scope.state !== "open" || scope.isUndone) throw scope.#ended();
-    return scope;
+    if (scope.state === "open" && !scope.isUndone) return scope;
+    const ended = scope.#ended();
+    // If COMMIT is still to be sent, it would keep only the first part of some work.
+    if (scope.state === "closing") scope.failure ??= ended;
+    throw ended;
   }
 
   #ended(): DbError {
@@ -137,7 +149,7 @@ export class Scope extends Session implements Tx, Level {
 
   /** The transaction's own outcome reports its failure, so a call that nobody awaits need not. */
   excuse(): void {
-    for (const outcome of this.#outcomes.splice(0)) outcome.catch(ignore);
+    if (this.#outcomes.length) void ignoreFailures(this.#outcomes.splice(0));
   }
 
   override watch(outcome: Promise<unknown>): void {

@@ -3,6 +3,7 @@ import type { DialectName } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
+import { Sql } from "../sql/fragment.ts";
 import type { Core } from "./core.ts";
 import type { BatchOptions, Eventually } from "./driver.ts";
 import { type HookStart, type Observed, observe } from "./hooks.ts";
@@ -75,8 +76,16 @@ export abstract class Session {
 /** The session that a call on `db` runs on. Throws `misuse` if `db` can't be used here and now. */
 export function sessionOf(db: Queryable): Session {
   if (db instanceof Session) return db.current();
-  const advice = db instanceof Promise ? "an await is missing" : "use connect or a from… adapter";
-  throw misuse(`The first argument must be a Db or a Tx, not ${describe(db)}: ${advice}`);
+  throw misuse(`The first argument must be ${notQueryable(db)}`);
+}
+
+/** The end of a message about what was given in place of a database. */
+export function notQueryable(given: unknown): string {
+  if (given instanceof Sql) return "a Db or a Tx, and the query or table comes after it";
+  const advice = given
+    ? ": use connect, or wrap a client in its adapter, such as fromD1"
+    : ": in Hono, the database() middleware sets c.var.db";
+  return `a Db or a Tx, not ${describe(given)}${given instanceof Promise ? "" : advice}`;
 }
 
 /** Shows a call's promise to the session that runs it, and returns it. */

@@ -4,7 +4,7 @@ import { inside } from "./context.ts";
 import { commitScope, rollBackScope } from "./end-scope.ts";
 import { ISOLATIONS } from "./engines.ts";
 import { InteractiveDatabase } from "./interactive-database.ts";
-import { checkOptions, FLAG, type OptionRules } from "./options.ts";
+import { checkOptions, FLAG, type OptionRules, RUN_OPTIONS } from "./options.ts";
 import { Scope } from "./scope.ts";
 import { type Queryable, type Session, sessionOf, type Tx } from "./session.ts";
 import { backOff, checkSignal, within } from "./wait.ts";
@@ -33,7 +33,7 @@ export const BEGIN_OPTIONS: OptionRules = {
     "read committed, repeatable read or serializable",
   ],
   readOnly: FLAG,
-  signal: [(value: unknown) => value instanceof AbortSignal, "an AbortSignal"],
+  ...RUN_OPTIONS,
 };
 
 const TX_OPTIONS: OptionRules = {

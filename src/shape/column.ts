@@ -94,7 +94,8 @@ export class ColumnType<T = unknown> implements Column<T> {
 
   /**
    * Encodes a value as this type stores it. `null` is NULL, except for a JSON type that is not
-   * nullable. Throws `invalid_input` for a value of another type, and `misuse` for `undefined`.
+   * nullable. Throws `invalid_input` for a value of another type, and `misuse` for `undefined`
+   * or a promise.
    */
   encode(value: unknown, dialect: DialectName): Param {
     const { codec } = this;
@@ -103,7 +104,7 @@ export class ColumnType<T = unknown> implements Column<T> {
     const param = codec.write(value, dialect);
     if (param !== MISMATCH) return param;
     throw new DbError(
-      "invalid_input",
+      value instanceof Promise ? "misuse" : "invalid_input",
       `t.${codec.kind} takes ${codec.takes}, not ${describe(value)}`,
     );
   }

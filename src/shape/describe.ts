@@ -10,6 +10,8 @@ export function describe(value: unknown): string {
   }
   if (typeof value !== "object") return `a ${typeof value}`;
   if (value instanceof Uint8Array) return "bytes";
+  if (value instanceof Promise) return "a Promise (an await is missing)";
   const tag = Object.prototype.toString.call(value).slice(8, -1);
-  return /^(Object|Array)$/.test(tag) ? `an ${tag.toLowerCase()}` : `a ${tag}`;
+  if (/^(Object|Array)$/.test(tag)) return `an ${tag.toLowerCase()}`;
+  return `${/^[AEIO]/.test(tag) ? "an" : "a"} ${tag}`;
 }

@@ -1,5 +1,6 @@
 import type { Param } from "../shape/column.ts";
 import type { Shape } from "../shape/row.ts";
+import { checkCodePlaces } from "./code-places.ts";
 import type { Dialect } from "./dialect.ts";
 import { encodeValue, type Target } from "./encode.ts";
 import { Deferred, Sql } from "./fragment.ts";
@@ -77,11 +78,14 @@ export function compile(fragment: Sql, target: Target): Statement {
   if (template?.plain) {
     const args: Param[] = new Array(values.length);
     for (let i = 0; i < values.length; i++) args[i] = encodeValue(values[i], target);
-    return { text: template.plain.text, args, traits: template.plain.traits, shape };
+    const { text, traits } = template.plain;
+    checkCodePlaces(traits.codePlaces, values);
+    return { text, args, traits, shape };
   }
   const writer = write(fragment, target);
   const text = writer.toString();
   const traits = traitsOf(text, dialect);
+  checkCodePlaces(traits.codePlaces, writer.values);
   if (template && !dialect.bindValue && !dialect.hasLoneParams?.(text, traits)) {
     template.plain = { text, traits };
   }

@@ -16,9 +16,10 @@ export interface Target {
 }
 
 function advice(value: unknown): string {
-  if (value === undefined) return "use null for NULL";
-  if (value instanceof Promise) return "an await is missing";
-  return "use inArgs(list) after `in`, sql.json(value) for JSON, or sql.value(value, type)";
+  if (value === undefined) return ": use null for NULL";
+  if (value instanceof Promise) return "";
+  const list = Object(value)[Symbol.iterator] ? "inArgs(list) after `in`" : "one of its fields";
+  return `: use ${list}, sql.json(value) for JSON, or sql.value(value, type)`;
 }
 
 /** Encodes a value that has no column type. Throws `invalid_input` or `misuse`. */
@@ -30,5 +31,5 @@ export function encodeValue(value: unknown, { dialect, dates }: Target): Param {
   if (value === null || value instanceof Uint8Array) return value;
   if (value instanceof Date) return dialect.time(isoText(value), dates);
   if (isInstant(value)) return dialect.time(instantText(value), dates);
-  throw misuse(`A parameter can't be ${describe(value)}: ${advice(value)}`);
+  throw misuse(`A parameter can't be ${describe(value)}${advice(value)}`);
 }

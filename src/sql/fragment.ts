@@ -58,9 +58,8 @@ export class Sql implements Fragment {
 
   into<S extends Shape>(shape: S): Query<Infer<S>> {
     if (!(shape instanceof RowType || shape instanceof ColumnType || isStandardSchema(shape))) {
-      throw misuse(
-        `into() takes t.row({…}), a column type or a Standard Schema, not ${describe(shape)}`,
-      );
+      const shapes = "t.row({…}), a column type, a table's .row or a Standard Schema";
+      throw misuse(`into() takes ${shapes}, not ${describe(shape)}`);
     }
     return new Sql(this.#strings, this.#values, shape) as Fragment as Query<Infer<S>>;
   }
@@ -91,6 +90,11 @@ export function trusted(text: string): Sql {
 /** The inside of a fragment that a user passed to `where`. Throws `misuse` for anything else. */
 export function asSql(fragment: unknown, where: string): Sql {
   if (fragment instanceof Sql) return fragment;
-  const advice = typeof fragment === "string" ? ": for SQL kept in a string, use sql.params" : "";
+  const advice =
+    fragment === "" || fragment === 0
+      ? ": for an optional one, write value !== undefined && sql`…`"
+      : typeof fragment === "string"
+        ? ": for SQL kept in a string, use sql.params"
+        : "";
   throw misuse(`${where} takes a fragment made by sql\`…\`, not ${describe(fragment)}${advice}`);
 }

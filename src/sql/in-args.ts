@@ -91,7 +91,7 @@ export class ListSql extends Sql {
  * A value made by `sql.value` is encoded by its type. `null` under `not in` is `misuse`.
  */
 export function inArgs<T extends Value | Fragment | readonly (Value | Fragment)[]>(
-  values: Iterable<T> & object,
+  values: readonly T[] | (Iterable<T> & object),
 ): List<T> {
   if (typeof values !== "object" || !values?.[Symbol.iterator] || values instanceof Uint8Array) {
     throw misuse(`inArgs takes an array or another iterable of values, not ${describe(values)}`);

@@ -7,6 +7,7 @@ import { toHex } from "../shape/storable.ts";
 import { sqliteText } from "../shape/time-text.ts";
 import type { Dialect } from "./dialect.ts";
 import { afterQuote, type Lexicon, tokenize } from "./tokenizer.ts";
+import type { Traits } from "./traits.ts";
 
 const lexicon: Lexicon = {
   start:
@@ -27,6 +28,23 @@ export function bare(text: string): string {
     if (kind !== "comment" && token !== ";") end = start + token.length;
   });
   return text.slice(0, end);
+}
+
+/**
+ * A query or a write with its names in backticks. Bun's and workerd's SQLite read a name in double
+ * quotes as a string if no column has it, and so answer a misspelling with wrong rows.
+ */
+export function strictNames({ text, traits }: { text: string; traits: Traits }): string {
+  if (traits.effect === "other" || !text.includes('"')) return text;
+  let strict = "";
+  let from = 0;
+  tokenize(text, lexicon, (_kind, token, start) => {
+    if (token[0] !== '"') return;
+    const name = token.slice(1, -1).replaceAll('""', '"').replaceAll("`", "``");
+    strict += `${text.slice(from, start)}\`${name}\``;
+    from = start + token.length;
+  });
+  return strict + text.slice(from);
 }
 
 /** A parameter as JSON from which SQLite reads the same value, of the same type. Bytes are hex. */

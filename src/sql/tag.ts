@@ -7,10 +7,18 @@ import { asSql, deferred, type Fragment, Sql, trusted } from "./fragment.ts";
 import { params } from "./params.ts";
 import { TypedValue } from "./typed-value.ts";
 
+/**
+ * No array is one. It is here so that the compiler's error for an array names the way out.
+ * @internal
+ */
+export interface BareArray extends ReadonlyArray<unknown> {
+  readonly "wrap an array in inArgs(…), sql.join(…) or sql.json(…)": never;
+}
+
 /** The {@linkcode sql} tag and its helpers. */
 export interface SqlTag {
   /** A fragment. An interpolated value is a bound parameter; an interpolated fragment nests. */
-  (strings: TemplateStringsArray, ...values: (Value | Fragment)[]): Fragment;
+  (strings: TemplateStringsArray, ...values: (Value | Fragment | BareArray)[]): Fragment;
   /**
    * SQL kept in a constant or a file: `?`, `?1` or `$1` with an array, `:name` with an object, on
    * either dialect. An argument may be a fragment. One that is missing or unused is `misuse`.

@@ -1,4 +1,5 @@
 import { misuse } from "../error/db-error.ts";
+import { CodePlaces } from "./code-places.ts";
 import { statementEnds } from "./statement-ends.ts";
 import { type Lexicon, tokenize } from "./tokenizer.ts";
 
@@ -20,6 +21,8 @@ export interface Traits {
   readonly table: string | undefined;
   /** Whether each row that it counts is a new one: an insert that can't turn into an update. */
   readonly onlyInserts: boolean;
+  /** The parameters that stand where a string is surely meant as SQL. */
+  readonly codePlaces: readonly number[];
 }
 
 const READ = /^(select|values|table)$/;
@@ -30,6 +33,7 @@ const CONTROL = /^(begin|start|commit|end|rollback|abort|savepoint|release)$/;
 /** Reads a statement's traits. Throws `misuse` unless the text is exactly one statement. */
 export function readTraits(text: string, lexicon: Lexicon): Traits {
   const ends = statementEnds();
+  const places = new CodePlaces();
   let verb = "";
   let previous = "";
   let table: string | undefined;
@@ -48,6 +52,7 @@ export function readTraits(text: string, lexicon: Lexicon): Traits {
     }
     if (ended) throw misuse("The text holds more than one statement: use execScript or batch");
     const word = token.toLowerCase();
+    places.see(word, kind === "param");
     if (word === "(") depth++;
     else if (word === ")") depth--;
     else if (word === "*") hasWildcard ||= /^(select|distinct|all|returning|[,.])$/.test(previous);
@@ -72,6 +77,7 @@ export function readTraits(text: string, lexicon: Lexicon): Traits {
     previous = word;
   });
   if (!verb) throw misuse("The query has no statement in it");
+  places.see("");
   const effect = writes
     ? "write"
     : READ.test(verb)
@@ -80,5 +86,5 @@ export function readTraits(text: string, lexicon: Lexicon): Traits {
         ? "control"
         : "other";
   const onlyInserts = (verb === "insert" || verb === "replace") && !updates;
-  return { verb, effect, hasWildcard, table, onlyInserts };
+  return { verb, effect, hasWildcard, table, onlyInserts, codePlaces: places.found };
 }

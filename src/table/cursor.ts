@@ -1,5 +1,6 @@
 import { DbError } from "../error/db-error.ts";
 import { ColumnType, type Param } from "../shape/column.ts";
+import { describe } from "../shape/describe.ts";
 import { parseBytea } from "../shape/postgres-text.ts";
 import { toHex } from "../shape/storable.ts";
 
@@ -73,8 +74,11 @@ function parse(payload: string): unknown {
  * `invalid_input` unless `writeCursor` made it for this order.
  */
 export function readCursor(cursor: unknown, order: string, nullable: readonly boolean[]): Position {
-  const [version, payload = "", check, more] =
-    typeof cursor === "string" ? cursor.split(".", 4) : [];
+  if (typeof cursor !== "string") {
+    const message = `A cursor is text, or undefined for the first page, not ${describe(cursor)}`;
+    throw new DbError("invalid_input", message);
+  }
+  const [version, payload = "", check, more] = cursor.split(".", 4);
   const isIntact =
     version === "1" && more === undefined && check === checksum(`${order}\n${payload}`);
   const parsed = isIntact && parse(payload);

@@ -1,16 +1,9 @@
 import { DbError } from "../error/db-error.ts";
-import type { OptionRules } from "../run/options.ts";
+import { isRecord, type OptionRules } from "../run/options.ts";
 import { describe } from "../shape/describe.ts";
 import { Sql } from "../sql/fragment.ts";
 
 type Rule = OptionRules[string];
-
-/** Whether this is an object such as a literal or `JSON.parse` makes, and of no class. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || !value) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype);
-}
 
 /** The rule for a name. */
 export const TEXT: Rule = [(value) => typeof value === "string" && value !== "", "text"];

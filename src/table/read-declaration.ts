@@ -1,11 +1,11 @@
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/options.ts";
+import { checkOptions, FLAG, isRecord, type OptionRules } from "../run/options.ts";
 import { columnType } from "../shape/column.ts";
 import { Sql } from "../sql/fragment.ts";
 import { quoteName } from "../sql/tag.ts";
 import { encodeField } from "./encode-field.ts";
 import { NAMINGS } from "./naming.ts";
-import { CHECKED_LATER, FRAGMENT, isRecord, LIST, RECORD, TEXT } from "./option-rules.ts";
+import { CHECKED_LATER, FRAGMENT, LIST, RECORD, TEXT } from "./option-rules.ts";
 import {
   type FieldDefault,
   type FieldInfo,

@@ -1,7 +1,7 @@
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/options.ts";
+import { checkOptions, FLAG, isRecord, type OptionRules } from "../run/options.ts";
 import type { Flat } from "./infer.ts";
-import { CHECKED_LATER, isRecord, LIST, RECORD } from "./option-rules.ts";
+import { CHECKED_LATER, LIST, RECORD } from "./option-rules.ts";
 import type { Order } from "./order.ts";
 import { asTable, type Table, TableSql } from "./table.ts";
 import { type FieldInfo, fieldsNamed, keyOf, type TableInfo } from "./table-info.ts";

@@ -1,8 +1,8 @@
 import { misuse } from "../error/db-error.ts";
+import { isRecord } from "../run/options.ts";
 import { describe } from "../shape/describe.ts";
 import type { Instant } from "../shape/time-text.ts";
 import { Sql } from "../sql/fragment.ts";
-import { isRecord } from "./option-rules.ts";
 import { type FieldInfo, fieldNamed, type TableInfo } from "./table-info.ts";
 
 /** What a write gives each field, by position: a value, a fragment, or `undefined` for nothing. */

@@ -1,11 +1,11 @@
 import { DbError, misuse } from "../error/db-error.ts";
+import { isRecord } from "../run/options.ts";
 import type { DialectName, Param } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
 import { toHex } from "../shape/storable.ts";
 import { Sql } from "../sql/fragment.ts";
 import { FieldTest } from "./condition.ts";
 import { encodeField } from "./encode-field.ts";
-import { isRecord } from "./option-rules.ts";
 import type { RowValues } from "./row-values.ts";
 import { type FieldInfo, fieldNamed, type TableInfo } from "./table-info.ts";
 

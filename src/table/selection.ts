@@ -1,4 +1,5 @@
 import { misuse } from "../error/db-error.ts";
+import { isRecord } from "../run/options.ts";
 import { ColumnType, type OUTPUT } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
 import { readNatural } from "../shape/natural.ts";
@@ -11,7 +12,6 @@ import { dialectNamed } from "../sql/render.ts";
 import { quoteName, sql } from "../sql/tag.ts";
 import { commas } from "./clauses.ts";
 import { enclosed, typeOf } from "./operand.ts";
-import { isRecord } from "./option-rules.ts";
 import { FieldSql, type SOURCE, SourceSql } from "./source.ts";
 
 /**

@@ -7,6 +7,7 @@ export type { Connective } from "./logic.ts";
 export type { Ordering } from "./order.ts";
 export type { Write } from "./returning.ts";
 export type { From, Rows } from "./select.ts";
+export type { Fields } from "./source.ts";
 export type { Roles } from "./table.ts";
 export type { Search } from "./text-search.ts";
 export type { NeedsWhere, Update } from "./update.ts";

@@ -16,10 +16,7 @@ export interface Field<T, Name extends string = string> extends Query<T> {
   readonly [SOURCE]: Name;
 }
 
-/**
- * Each field of a row, as a column.
- * @internal
- */
+/** Each field of a row, as a column. */
 export type Fields<Row, Name extends string = string> = {
   readonly [F in keyof Row]: Field<Row[F], Name>;
 };

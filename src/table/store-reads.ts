@@ -1,3 +1,4 @@
+import { DbError } from "../error/db-error.ts";
 import { scanAll, scanMaybe, scanRow } from "../run/scan.ts";
 import { bool, int } from "../shape/number-columns.ts";
 import { type Fragment, type Query, Sql } from "../sql/fragment.ts";
@@ -65,7 +66,7 @@ export async function getRow(
 ): Promise<AnyRow> {
   const plan = options.select || options.with ? planRead(view, options) : undefined;
   const query = byKey(view, key, (plan?.projection ?? view.info).fields, !!options.withDeleted);
-  const row = view.found(await scanMaybe(view.db, query, options));
+  const row = view.found(await scanMaybe(view.db, query, { signal: options.signal }));
   return plan ? ((await complete(plan, [row], options.signal))[0] as AnyRow) : row;
 }
 
@@ -89,12 +90,16 @@ export async function findRows(view: View, options: Listing): Promise<AnyRow[]> 
 
 /** How many rows match. */
 export function countMatching(view: View, options: FilterOptions<AnyRow>): Promise<number> {
-  return scanRow(view.db, sql`select count(*) ${from(view, options)}`.into(int), options);
+  return scanRow(view.db, sql`select count(*) ${from(view, options)}`.into(int), {
+    signal: options.signal,
+  });
 }
 
 /** Whether any row matches. */
 export function anyMatching(view: View, options: FilterOptions<AnyRow>): Promise<boolean> {
-  return scanRow(view.db, sql`select exists (select 1 ${from(view, options)})`.into(bool), options);
+  return scanRow(view.db, sql`select exists (select 1 ${from(view, options)})`.into(bool), {
+    signal: options.signal,
+  });
 }
 
 /** A page by its number. A short page tells the total, so only another needs a count. */
@@ -102,6 +107,10 @@ export async function readNumberedPage(
   view: View,
   options: Listing & { readonly page?: number },
 ): Promise<NumberedPage<AnyRow>> {
+  // They may have come from a client, through `parseList`.
+  if ((options.offset ?? options.after ?? options.before) !== undefined) {
+    throw new DbError("invalid_input", "A numbered page takes no offset, after or before");
+  }
   const page = wholeNumber(options.page ?? 1, "page", 1);
   const limit = wholeNumber(options.limit ?? PAGE_SIZE, "limit", 1);
   const offset = Math.min((page - 1) * limit, Number.MAX_SAFE_INTEGER);

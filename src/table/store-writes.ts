@@ -69,7 +69,7 @@ export function newRow({ info, bindings }: View, values: RowValues, now: Clock):
 export function insertRow(view: View, values: RowValues, options: RunOptions): Promise<AnyRow> {
   const row = valuesClause(view.info, [newRow(view, values, clock())]);
   const statement = sql`${trusted(verb(view, "insert"))} into ${view.table} ${row}`;
-  return scanRow(view.db, returningRows(view, statement), options);
+  return scanRow(view.db, returningRows(view, statement), { signal: options.signal });
 }
 
 function updating(
@@ -122,13 +122,17 @@ export async function updateRow(
   const values = changesOf(view, patch, "update");
   if (!values) return await getRow(view, key, options);
   const statement = updating(view, values, view.visible(view.equalities(key), options.withDeleted));
-  return view.found(await scanMaybe(view.db, returningRows(view, statement), options));
+  return view.found(
+    await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
+  );
 }
 
 /** Deletes the row with a key, and returns it. Rejects with `not_found`. */
 export async function deleteRow(view: View, key: unknown, options: DeleteOptions): Promise<AnyRow> {
   const statement = deleting(view, view.equalities(view.key(key, "delete")), options);
-  return view.found(await scanMaybe(view.db, returningRows(view, statement), options));
+  return view.found(
+    await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
+  );
 }
 
 /** Brings back the soft-deleted row with a key. Rejects with `not_found`. */
@@ -141,7 +145,7 @@ export async function restoreRow(view: View, key: unknown, options: RunOptions):
   ];
   const statement = updating(view, setting(view, softDelete, null), view.visible(conditions, true));
   return view.found(
-    await scanMaybe(view.db, returningRows(view, statement), options),
+    await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
     "deleted row",
   );
 }
@@ -175,5 +179,6 @@ export async function deleteRows(
 }
 
 async function countWritten({ db }: View, write: Fragment, options: RunOptions): Promise<number> {
-  return (await exec(db, SPELLINGS[db.dialect].counted(write, db), options)).rowsAffected;
+  return (await exec(db, SPELLINGS[db.dialect].counted(write, db), { signal: options.signal }))
+    .rowsAffected;
 }

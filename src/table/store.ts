@@ -1,5 +1,5 @@
 import { traceToCaller } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/options.ts";
+import { checkOptions, FLAG, type OptionRules, RUN_OPTIONS as RUN } from "../run/options.ts";
 import { type Queryable, Session, sessionOf, watched } from "../run/session.ts";
 import { insertRows } from "./insert-many.ts";
 import { loadOnto } from "./load-relations.ts";
@@ -23,7 +23,6 @@ import { asTable, type Roles, type Table, TableSql } from "./table.ts";
 import { upsertRow } from "./upsert.ts";
 import { View } from "./view.ts";
 
-const RUN: OptionRules = { signal: CHECKED_LATER };
 const UPDATE: OptionRules = { ...RUN, withDeleted: FLAG };
 const DELETE: OptionRules = { ...RUN, permanently: FLAG };
 const UPSERT: OptionRules = { ...RUN, on: LIST, update: LIST };
@@ -37,7 +36,7 @@ const ONE: OptionRules = {
   before: CHECKED_LATER,
 };
 const FIND: OptionRules = { ...ONE, limit: CHECKED_LATER };
-const NUMBERED: OptionRules = { ...ORDERED, limit: CHECKED_LATER, page: CHECKED_LATER };
+const NUMBERED: OptionRules = { ...FIND, page: CHECKED_LATER };
 const ITERATE: OptionRules = { ...FIND, batchSize: CHECKED_LATER };
 const STORE: OptionRules = { scope: CHECKED_LATER };
 

@@ -104,7 +104,7 @@ export async function upsertRow(
   const stored = await scanMaybe(
     db,
     returningRows(view, sql`${insert}${onConflict(info, on)} ${update}`),
-    options,
+    { signal: options.signal },
   );
   if (stored) return stored;
   const taken = on.map(({ name }) => name).join(", ");

@@ -1,11 +1,11 @@
 import { DbError, misuse } from "../error/db-error.ts";
+import { isRecord } from "../run/options.ts";
 import { type Queryable, Session } from "../run/session.ts";
 import { describe } from "../shape/describe.ts";
 import { type Fragment, trusted } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
 import { SPELLINGS } from "./dialects.ts";
 import { isCast } from "./operand.ts";
-import { isRecord } from "./option-rules.ts";
 import { type Binding, bind, bindingsFor, type Scope } from "./scope.ts";
 import type { FieldSql } from "./source.ts";
 import { TableSql } from "./table.ts";

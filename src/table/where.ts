@@ -1,4 +1,5 @@
 import { misuse } from "../error/db-error.ts";
+import { isRecord } from "../run/options.ts";
 import { describe } from "../shape/describe.ts";
 import { type Fragment, Sql } from "../sql/fragment.ts";
 import { type List, ListSql } from "../sql/in-args.ts";
@@ -6,7 +7,6 @@ import { among, compare } from "./comparisons.ts";
 import { FieldTest, type Test } from "./condition.ts";
 import { aboutField } from "./encode-field.ts";
 import type { Operand } from "./operand.ts";
-import { isRecord } from "./option-rules.ts";
 import { FieldSql } from "./source.ts";
 import { TableSql } from "./table.ts";
 import { fieldNamed } from "./table-info.ts";

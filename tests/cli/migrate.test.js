@@ -53,6 +53,7 @@ check("a mistake on the command line exits with 2, and never shows a password", 
   await expect(app.rowkit("migrate down -h"), 0, /--steps <count>/);
   for (const [line, pattern] of [
     ["", /Give a command/],
+    ["up", /That is no command/],
     ["migrate up", /--url, or in DATABASE_URL/],
     ["migrate up --dryrun", /no option --dryrun/],
     ["migrate up --steps 1 --json", /"kind": "usage"/],

@@ -105,6 +105,14 @@ for (const dialect of ["sqlite", "postgres"]) {
       await succeed(app.rowkit("migrate down"));
       const { code, out } = await app.rowkit("check tables.ts --table posts");
       assert.deepEqual([code, out.split("\n")[0]], [1, "drift  posts is not in the database"]);
+      assert.match(await succeed(app.rowkit("migrate new more --from tables.ts")), /every table/);
+      app.write(
+        "relations.ts",
+        `import { hasMany } from "rowkit/table";
+         import { users } from "./tables.ts";
+         export const written = hasMany(users, "id");`,
+      );
+      assert.match((await app.rowkit("check relations.ts")).err, /exports no table/);
     },
   );
 

@@ -151,6 +151,12 @@ check("an error's stack reaches the caller", async ({ db, target }) => {
       if (target.lacks.transactions) await exec(db, bad);
       await withTx(db, (tx) => exec(tx, bad).catch(() => {}));
     },
+    async () => {
+      async function theCaller(tx) {
+        await exec(tx, bad);
+      }
+      await (target.lacks.transactions ? theCaller(db) : withTx(db, theCaller));
+    },
   ];
   for (const [i, caller] of callers.entries()) {
     const error = await failure(caller, ["syntax", "decode", "rolled_back"]);
@@ -166,6 +172,13 @@ check("a mistaken call rejects rather than throws", async ({ db }) => {
     [scanRow(Promise.resolve(db), sql`select 1`), /await/],
     [batch(db, sql`select 1`), /array/],
     [withTx(db), /function/],
+    [scanAll(sql`select 1`, db), /comes after it/],
+    [scanAll(db, sql`select 1`, t.int), /a shape/],
+    [scanAll(db, sql`select 1`, [1]), /not an array/],
+    [exec(db, sql`select 1`, new AbortController().signal), /not an AbortSignal/],
+    [batch(db, [], { timeout: 1 }), /"timeout" is no option/],
+    [scanIter(db, sql`select 1`, { signal: 1 }).next(), /AbortSignal/],
+    [execScript(db, "select 1", Promise.resolve({})), /await/],
   ];
   for (const [promise] of calls) assert.equal(promise.constructor, Promise);
   await Promise.all(calls.map(([promise, pattern]) => failure(promise, "misuse", pattern)));

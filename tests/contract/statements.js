@@ -28,6 +28,72 @@ check("two statements in one query are refused, and neither runs", async ({ db }
   );
 });
 
+check("a string where a condition or an order belongs is refused", async ({ db }) => {
+  await createNotes(db);
+  await exec(db, sql`insert into notes values (1), (2)`);
+  const mistakes = [
+    (text) => sql`delete from notes where ${text}`,
+    (text) => sql`delete from notes where id > ${0} and ${text} -- why`,
+    (text) => sql`select id from notes where (id between 1 and 2 or ${text}) limit 1`,
+    (text) => sql`select a.id from notes a join notes b on ${text} where true`,
+    (text) => sql`select id from notes order by ${text}`,
+    (text) => sql`select id from notes order by id % 2, ${text} desc limit 1`,
+    (text) => sql`select id from notes order by ${sql.join([text, text])}`,
+    (text) => sql`select count(*) from notes group by ${text} having true`,
+    (text) => sql.params("select id from notes where id in (?2, ?2) and ?1", [text, 1]),
+  ];
+  // The second run of a template takes the short way.
+  for (const query of [...mistakes, ...mistakes]) {
+    await failure(exec(db, query("1 = 1 and id = 2")), "misuse", /can't be a condition/);
+  }
+  const where = (value) => sql`select id from notes where ${value} order by id`.into(t.int);
+  assert.deepEqual(await scanAll(db, where(true)), [1, 2]);
+  await failure(scanAll(db, where("true")), "misuse", /sql\.id/);
+  await failure(exec(db, sql`select id from ${"notes"}`), "syntax", /sql\.id/);
+  await failure(exec(db, sql`select id from notes order by id ${"desc"}`), "syntax", /sql\.id/);
+});
+
+check("a string beside a condition or in an order is a value", async ({ db, by }) => {
+  const letters = sql`select x from (select 'a' as x union select 'b' union select 'c') as s`;
+  const [a, b] = ["a", "b"];
+  for (const rest of [
+    sql`where x between ${a} and ${b} order by x`,
+    sql`where x not between (case when true and true then 'c' end) and ${"d"} order by x`,
+    sql`where ${a} = x or ${b} = x order by x`,
+    sql`order by x not in (${a}, ${b}, ${b}), x limit 2`,
+    sql`order by x <> ${a}, x limit ${"2"}`,
+    sql`where x = ${a} group by x union select ${b} order by 1`,
+    by(
+      sql`order by x limit ${"0"}, ${"2"}`,
+      sql`order by array[x] <@ array[${"c"}, ${"d"}, 'e'], x limit 2`,
+    ),
+  ]) {
+    assert.deepEqual(await scanAll(db, sql`${letters} ${rest}`.into(t.text)), ["a", "b"]);
+  }
+});
+
+check("a misspelt name in double quotes is never read as a string", async ({ db, target }) => {
+  await execScript(db, 'create table odd (id integer, "a""`b" text)');
+  const [odd, misspelt] = [sql.id('a"`b'), sql.id("di")];
+  await exec(db, sql`insert into "odd" (${odd}) values ('"x"')`);
+  const calls = [
+    () => scanAll(db, sql`select ${misspelt} from odd`),
+    () => collect(scanIter(db, sql`select ${misspelt} from odd`)),
+    () => batch(db, [sql`select "di" from odd`]),
+    () => exec(db, sql`delete from odd where ${misspelt} <> ${"x"}`),
+  ];
+  if (!target.lacks.transactions) calls.push(() => withTx(db, (tx) => exec(tx, sql`select "di"`)));
+  for (const call of calls) await failure(call, "syntax", /di/);
+  assert.deepEqual(await scanAll(db, sql`select ${odd} from odd`), [{ 'a"`b': '"x"' }]);
+});
+
+check("scanRow on a write with no returning says that it has run", async ({ db }) => {
+  await createNotes(db);
+  await failure(scanRow(db, note(1)), "misuse", /has run.*returning/);
+  await failure(scanRow(db, sql`delete from notes where id = 2 returning id`), "not_found");
+  assert.deepEqual(await noteIds(db), [1]);
+});
+
 const TRIGGER = {
   sqlite: [
     `create trigger logged after update on notes begin

@@ -223,6 +223,19 @@ check("work that is not awaited settles before COMMIT, and counts", async ({ db 
   assert.deepEqual(await noteIds(db), [1, 2, 3]);
 });
 
+check("work that is refused while COMMIT waits its turn rolls all back", async ({ db }) => {
+  const savepoint = Promise.withResolvers();
+  const work = withTx(db, (tx) => {
+    const chain = Promise.all([addNote(tx, 1), savepoint.promise]).then(() => addNote(tx, 2));
+    withTx(tx, () => {
+      savepoint.resolve();
+      return failure(chain, "misuse");
+    });
+  });
+  await failure(work, "rolled_back", /await missing/);
+  assert.deepEqual(await noteIds(db), []);
+});
+
 check("work that outlives a callback which threw writes nothing", async ({ db }) => {
   let straggler;
   const work = withTx(db, (tx) => {

@@ -64,6 +64,10 @@ test("a bad URL is refused, and its password is not shown", async () => {
   for (const url of [
     undefined,
     "",
+    "undefined",
+    "[object Promise]",
+    ":memory",
+    "127.0.0.1:5432/app",
     "mysql://app:hunter2@127.0.0.1/app",
     "postgres://app:hunter2#@127.0.0.1/app",
     "postgres://app:hunter2@127.0.0.1:port/app",

@@ -121,20 +121,23 @@ onEngines("readOnly and isolation reach the transaction", async ({ app, db, logg
   assert.equal(await (await app.request("/")).text(), "serializable");
 });
 
-onEngines("a body that reads on after the transaction is told of its misuse", async (given) => {
-  const { app, db, logged } = given;
-  async function* later(c) {
-    yield 0;
-    yield* await noteIds(c.var.db);
-  }
-  app.use(transaction());
-  app.get("/cursor", (c) => streamRows(c, scanIter(c.var.db, series(3))));
-  app.get("/query", (c) => streamRows(c, later(c)));
-  for (const path of ["/cursor", "/query"]) {
-    await assert.rejects((await app.request(path)).text());
-    await failure(Promise.reject(logged.pop()), "misuse", /transaction/);
-  }
-  assert.deepEqual(await noteIds(db), []);
+onEngines(
+  "rows that would be read after the transaction are refused at any size",
+  async (given) => {
+    const { app, logged } = given;
+    app.use(transaction());
+    app.get("/cursor", (c) => streamRows(c, scanIter(c.var.db, series(1))));
+    app.get("/array", (c) => streamRows(c, [1, 2]));
+    assert.equal((await app.request("/cursor")).status, 500);
+    await failure(Promise.reject(logged.pop()), "misuse", /take transaction\(\) off/);
+    assert.deepEqual(await (await app.request("/array")).json(), [1, 2]);
+  },
+);
+
+onEngines("transaction, left uncalled, says so", async ({ app, logged }) => {
+  app.post("/", transaction, () => assert.fail("the handler ran"));
+  assert.equal((await post(app)).status, 500);
+  await failure(Promise.reject(logged.pop()), "misuse", /write transaction\(\)/);
 });
 
 test("transaction() names what it lacks: a database, or a driver that has transactions", () =>

@@ -190,7 +190,7 @@ onEngines(
       `${next.slice(0, i)}${next[i] === "A" ? "B" : "A"}${next.slice(i + 1)}`,
     ]);
     for (const after of [...damaged, `${next}.`, null, 5, {}]) {
-      await failure(posts.page({ orderBy, after }), "invalid_input", /cursor is damaged/);
+      await failure(posts.page({ orderBy, after }), "invalid_input", /cursor is (damaged|text)/);
     }
     for (const other of [
       ["price"],
@@ -229,6 +229,8 @@ onEngines("a cursor of the first format is still written and read", async ({ db,
 
 onEngines("numbered pages have a total, also past the last", async ({ db, by }) => {
   const { users } = await blog({ db, by });
+  await failure(users.numberedPage({ offset: 2 }), "invalid_input", /no offset/);
+  await failure(users.page({ after: null }), "invalid_input", /undefined for the first page/);
   const page = async (number) => {
     const { rows, total, pages } = await users.numberedPage({ page: number, limit: 2 });
     return [ids(rows), total, pages];
