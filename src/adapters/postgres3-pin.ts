@@ -29,7 +29,7 @@ interface Link {
 export type Blank = (onexecute?: (link: Link) => void) => Query;
 
 /** A connection that has been taken out of the pool. */
-export class Pin {
+class Pin {
   readonly #link: Link;
   readonly #blank: Blank;
   readonly #mark = Object.assign(() => {}, { release: true });

@@ -18,7 +18,7 @@ export type BatchResults<Queries extends readonly Fragment[]> = {
 };
 
 /** Maps a batch's items, and tells an error which of them it is about. */
-export function eachOf<Item, T>(items: readonly Item[], fn: (item: Item, index: number) => T): T[] {
+function eachOf<Item, T>(items: readonly Item[], fn: (item: Item, index: number) => T): T[] {
   return Array.from(items, (item, index) => {
     try {
       return fn(item, index);

@@ -48,7 +48,7 @@ export function eitherSignal(a?: AbortSignal, b?: AbortSignal): AbortSignal | un
 }
 
 /** The error for a transaction that can't go on, because of an earlier failure. */
-export function rolledBack(cause: DbError): DbError {
+function rolledBack(cause: DbError): DbError {
   const advice = "To go on after a failure, run that statement in a nested withTx";
   const message = `The transaction is rolled back, because a statement in it failed: ${cause.message}. ${advice}`;
   return new DbError("rolled_back", message, { cause });

@@ -64,7 +64,7 @@ export function openScope(session: Session, options: BeginOptions): Promise<Scop
 }
 
 /** Runs a callback in a scope, and ends the scope: committed if it returns, else rolled back. */
-export async function runScope<T>(scope: Scope, fn: (tx: Tx) => T | PromiseLike<T>): Promise<T> {
+async function runScope<T>(scope: Scope, fn: (tx: Tx) => T | PromiseLike<T>): Promise<T> {
   const { signal } = scope;
   let value: T;
   try {

@@ -15,7 +15,7 @@ const ifRounded = (value: unknown): string | false =>
   "The driver may have rounded it: select cast(column as text) into t.bigint";
 
 /** Reads a whole number of at most 53 bits, from whatever form a driver gives it in. */
-export function readInt(value: unknown, oid: number): number | typeof MISMATCH {
+function readInt(value: unknown, oid: number): number | typeof MISMATCH {
   const number =
     typeof value === "bigint" || (oid === NUMERIC && WHOLE.test(value as string))
       ? Number(value)

@@ -8,7 +8,6 @@ export const OID = 26;
 export const JSON_TEXT = 114;
 export const FLOAT4 = 700;
 export const FLOAT8 = 701;
-export const DATE = 1082;
 export const TIMESTAMP = 1114;
 export const TIMESTAMPTZ = 1184;
 export const NUMERIC = 1700;

@@ -26,7 +26,7 @@ export interface Statement {
 }
 
 /** A statement's traits. Throws `misuse` unless the text is exactly one statement. */
-export function traitsOf(text: string, dialect: Dialect): Traits {
+function traitsOf(text: string, dialect: Dialect): Traits {
   return dialect.traits.get(text) ?? dialect.traits.keep(text, readTraits(text, dialect.lexicon));
 }
 
