@@ -139,6 +139,27 @@ for (const dialect of ["sqlite", "postgres"]) {
     ]);
   });
 
+  check(
+    "check wants each declared foreign key, and notes what else there is",
+    async (app, load) => {
+      await load(`create table a (id integer not null primary key, b integer not null unique references a,
+      c integer not null)`);
+      app.write(
+        "a.ts",
+        `import { t } from "rowkit";
+       import { table } from "rowkit/table";
+       export const a = table("a", { id: t.int, b: t.int, c: t.int },
+         { key: ["id"], references: [{ fields: ["c"], table: () => a }] });`,
+      );
+      const { code, out } = await app.rowkit("check a.ts");
+      assert.equal(code, 1);
+      assert.match(out, /^drift +a has no foreign key from \(c\)/m);
+      assert.match(out, /^note +a is unique on \(b\)/m);
+      assert.match(out, /^note +a has a foreign key from \(b\)/m);
+      assert.match((await app.rowkit("check a.ts --table z")).err, /no table "z", only a/);
+    },
+  );
+
   check("pull copes with odd names and types", async (app, load) => {
     await load(ODD[dialect]);
     const { first } = await pullAndRead(app);

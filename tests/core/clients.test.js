@@ -86,6 +86,47 @@ test("a refused ROLLBACK reports both errors, and gives the connection up", {
   assert.deepEqual(await noteIds(db), []);
 });
 
+test("a transaction that the client's other user has ended is never said to commit", async () => {
+  const client = new DatabaseSync(":memory:");
+  await using db = fromNodeSqlite(client);
+  await createNotes(db);
+  const work = withTx(db, (tx) => addNote(tx, 1).then(() => client.exec("rollback")));
+  await failure(work, "connection", /lost before its COMMIT/);
+  await withTx(db, (tx) => addNote(tx, 2));
+  assert.deepEqual(await noteIds(db), [2]);
+});
+
+test("an only connection that won't roll back serves nobody until it has", async () => {
+  const client = new DatabaseSync(":memory:");
+  const prepare = client.prepare.bind(client);
+  let isStuck = true;
+  client.prepare = (text) => prepare(isStuck && /^rollback/.test(text) ? "refused" : text);
+  await using db = fromNodeSqlite(client);
+  await createNotes(db);
+  const tx = await begin(db);
+  await addNote(tx, 1);
+  await failure(tx.rollback(), "rollback_failed");
+  await failure(addNote(db, 2), "connection", /stuck/);
+  isStuck = false;
+  await addNote(db, 3);
+  assert.deepEqual(await noteIds(db), [3]);
+});
+
+test("a hook hears of a transaction that could not begin", async () => {
+  const ends = [];
+  const hook =
+    ({ operation }) =>
+    ({ error }) =>
+      void ends.push([operation, error?.kind]);
+  await using db = fromNodeSqlite(new DatabaseSync(":memory:"), {
+    hooks: [hook],
+    acquireTimeout: 20,
+  });
+  await using _holder = await begin(db);
+  await failure(withTx(db, assert.fail), "busy");
+  assert.deepEqual(ends, [["transaction", "busy"]]);
+});
+
 for (const target of targets.filter(({ at }) => at)) {
   test(`${target.name}: distinct statements don't pile up on the server`, {
     skip: target.skip,

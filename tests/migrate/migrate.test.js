@@ -26,6 +26,12 @@ for (const target of engines) {
       await run(db);
     });
 
+  check("a table that only has the ledger's name is left alone", async (db) => {
+    await exec(db, sql`create table rowkit_migrations (id text)`);
+    await refused(migrate(db, [NOTES]), /no ledger of format 1/);
+    await failure(noteIds(db), "syntax");
+  });
+
   check("migrations go up and down in natural order, as far as asked", async (db) => {
     const all = [adding(10), NOTES, adding(2), adding(3)];
     const steps = [];
