@@ -31,6 +31,7 @@ interface Cached {
 }
 
 const NO_ROWS: readonly never[] = [];
+const NOTHING: Result = { columns: NO_ROWS, rows: NO_ROWS, rowsAffected: 0 };
 const LAST_ROWID = "select last_insert_rowid()";
 const HAS_ROWID = "select 1 from pragma_table_list(?) where type <> 'view' and not wr";
 
@@ -59,6 +60,11 @@ class NativeConnection implements Connection {
 
   #execute(cached: Cached, { args, traits }: Statement): Result {
     const { prepared, setsRowid } = cached;
+    if (traits.effect === "control") {
+      // On Deno, `run` spends longer on its count of changes than on a BEGIN itself.
+      prepared.all(args);
+      return NOTHING;
+    }
     if (!cached.columns.length) {
       const { changes, lastInsertRowid } = prepared.run(args);
       // Under Deno a rowid past 2^53 has been rounded by now.
