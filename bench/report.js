@@ -29,7 +29,7 @@ export function report({ settings, imports, bundle, machine }) {
     routes.length && "### Requests a second of a Hono route, over the bare driver's",
     routes.length &&
       table(
-        ["", "rowkit", "with the `database()` middleware"],
+        ["", "rowkit", "both with middleware that sets `c.var.db`"],
         routes.map(({ setting, route }) => [
           setting,
           spread(route.rowkit),

@@ -16,6 +16,13 @@ const id = (c) => Number(c.req.param("id"));
 const apps = {
   hand: new Hono().get("/users/:id", async (c) => c.json(await bare.one(id(c)))),
   rowkit: new Hono().get("/users/:id", async (c) => c.json(await ours.one(id(c)))),
+  // Hono takes a slower way through any route that has middleware.
+  handMiddleware: new Hono()
+    .use(async (c, next) => {
+      c.set("db", bare);
+      await next();
+    })
+    .get("/users/:id", async (c) => c.json(await c.var.db.one(id(c)))),
   middleware: new Hono()
     .use(database(ours.db))
     .get("/users/:id", async (c) => c.json(await ours.one(id(c), c.var.db))),

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
-import { ratio } from "./take-turns.js";
+import { ratio, shuffled } from "./take-turns.js";
 
 /** Why the route can't be measured, or false if it can. */
 export const noWrk = spawnSync("wrk", ["--version"]).error ? "wrk is not installed" : false;
@@ -25,9 +25,12 @@ export async function routeRatios([program, ...args], engine, databaseUrl) {
     const bodies = await Promise.all(urls.map(async (url) => (await fetch(url)).text()));
     assert.ok(bodies[0].includes("User 77") && new Set(bodies).size === 1, "the routes disagree");
     for (const url of urls) requestsASecond(url);
-    const rounds = Array.from({ length: 9 }, () => urls.map(requestsASecond));
-    const [hand, rowkit, middleware] = urls.map((_, i) => rounds.map((round) => round[i]));
-    return { rowkit: ratio(rowkit, hand), middleware: ratio(middleware, hand) };
+    const rates = new Map(urls.map((url) => [url, []]));
+    for (let round = 0; round < 15; round++) {
+      for (const url of shuffled(urls)) rates.get(url).push(requestsASecond(url));
+    }
+    const [hand, rowkit, handMiddleware, middleware] = rates.values();
+    return { rowkit: ratio(rowkit, hand), middleware: ratio(middleware, handMiddleware) };
   } finally {
     server.stdin.end();
     await closed;

@@ -1,4 +1,5 @@
-const SAMPLE_MILLIS = 15;
+// Long enough that a sample pays for its own garbage and its own WAL checkpoints.
+const SAMPLE_MILLIS = 100;
 
 export const quantile = (numbers, q) => {
   const sorted = numbers.toSorted((a, b) => a - b);
@@ -13,6 +14,12 @@ export function ratio(times, baseline) {
   return { median, low: quantile(each, 0.25), high: quantile(each, 0.75) };
 }
 
+export const shuffled = (items) =>
+  items
+    .map((item) => [Math.random(), item])
+    .sort(([a], [b]) => a - b)
+    .map(([, item]) => item);
+
 async function sample(run, calls, reset) {
   await reset?.();
   const start = performance.now();
@@ -23,7 +30,7 @@ async function sample(run, calls, reset) {
 /** Warms a function up, and finds how many calls of it fill a sample. */
 async function calibrate(run, reset) {
   let calls = 1;
-  for (const end = performance.now() + 20 * SAMPLE_MILLIS; performance.now() < end; ) {
+  for (const end = performance.now() + 5 * SAMPLE_MILLIS; performance.now() < end; ) {
     const millis = await sample(run, calls, reset);
     if (!reset) calls = Math.min(calls * 10, Math.ceil(SAMPLE_MILLIS / millis));
   }
@@ -35,12 +42,12 @@ async function calibrate(run, reset) {
  * same one's garbage. Returns each one's milliseconds for a call, round by round. With `reset`,
  * which is not timed, a sample is one call.
  */
-export async function takeTurns(runs, { rounds = 101, reset } = {}) {
+export async function takeTurns(runs, { rounds = 31, reset } = {}) {
   const timed = [];
   for (const run of runs) timed.push({ run, calls: await calibrate(run, reset), times: [] });
   for (let round = 0; round < rounds; round++) {
-    const shuffled = timed.map((each) => [Math.random(), each]).sort(([a], [b]) => a - b);
-    for (const [, { run, calls, times }] of shuffled) times.push(await sample(run, calls, reset));
+    for (const { run, calls, times } of shuffled(timed))
+      times.push(await sample(run, calls, reset));
   }
   return timed.map(({ times }) => times);
 }
