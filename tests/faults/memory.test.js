@@ -14,7 +14,9 @@ const isSlow = noPermissions || (!isLong && "it is slow: npm run faults");
 
 async function probe(name, url, work, count) {
   const [program, ...args] = runScript(PROBE, url, work, String(count));
-  const env = { ...process.env, DENO_V8_FLAGS: "--expose-gc" };
+  // V8 doubles its young generation as a program runs, up to 32 MB, however little is in it.
+  const fixedYoung = work === "collected" ? ",--max-semi-space-size=1" : "";
+  const env = { ...process.env, DENO_V8_FLAGS: `--expose-gc${fixedYoung}` };
   const found = JSON.parse((await promisify(execFile)(program, args, { env })).stdout);
   show(`${name}, ${count} ${work}`, found);
   return found;
@@ -30,7 +32,7 @@ for (const [name, url] of [
     assert.ok(end.held < tenth.held + 2, `the heap went from ${tenth.held} to ${end.held} MB`);
   });
 
-  test(`${name}: 5,000,000 rows need no more memory than 500,000`, {
+  test(`${name}: garbage aside, 5,000,000 rows take no more than 500,000`, {
     skip: isSlow,
     timeout,
   }, async () => {
