@@ -48,22 +48,25 @@ declare const Bun: { peek: { status(promise: unknown): string } };
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
 type Reviver = (key: string, value: unknown, context?: { source: string }) => unknown;
 
-/** Text for a prepared statement, where Bun encodes a plain string again if the type is JSON. */
-class Text extends String {
-  toJSON(): unknown {
-    const text = String(this);
-    const keepDigits: Reviver = (_, value, context) =>
-      typeof value === "number" ? rawJSON(context?.source as string) : value;
-    try {
-      const value = JSON.parse(text);
-      return JSON.stringify(value) === text ? value : JSON.parse(text, keepDigits);
-    } catch {
-      throw new DbError("invalid_input", "A parameter is not valid JSON: use sql.json(value)");
-    }
+function exactJson(text: string): unknown {
+  const keepDigits: Reviver = (_, value, context) =>
+    typeof value === "number" ? rawJSON(context?.source as string) : value;
+  try {
+    const value = JSON.parse(text);
+    return JSON.stringify(value) === text ? value : JSON.parse(text, keepDigits);
+  } catch {
+    throw new DbError("invalid_input", "A parameter is not valid JSON: use sql.json(value)");
   }
 }
 
 function bunSqlDriver(client: Sql): Driver {
+  // Text for a prepared statement, where Bun encodes a plain string again if the type is JSON. It
+  // is declared here because on V8 a subclass of String slows every string method in the process.
+  class Text extends String {
+    toJSON(): unknown {
+      return exactJson(String(this));
+    }
+  }
   const plans = new PlanRenewal();
   const reading = new RowReading();
   async function run(
