@@ -1,4 +1,6 @@
-import { join } from "node:path";
+import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, stop as stopBundler } from "esbuild";
 import { Miniflare } from "miniflare";
@@ -52,9 +54,15 @@ export async function startWorker(contents, { nodeCompat = false, ...options } =
     ...options,
   });
   const url = await miniflare.ready;
+  const folder = dirname(miniflare.unsafeGetPersistPaths().get("d1"));
+  assert.match(folder, /miniflare-[0-9a-f]{32}$/, "only Miniflare's own folder may be removed");
   return {
     // workerd may close a kept socket just as a slow machine reuses it.
     fetch: (path, init) => fetch(new URL(path, url), { ...init, headers: { connection: "close" } }),
-    stop: () => miniflare.dispose(),
+    async stop() {
+      await miniflare.dispose();
+      // Miniflare does not wait for its folder to be removed, and the tests may end first.
+      rmSync(folder, { recursive: true, force: true });
+    },
   };
 }
