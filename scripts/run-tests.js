@@ -58,7 +58,7 @@ for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => interrupted.a
 
 const server = await startPostgres();
 try {
-  console.log("Running the tests under Bun and Deno…");
+  console.log(`Running the tests under Bun and Deno, with Postgres ${server.version}…`);
   const env = {
     ...process.env,
     NO_COLOR: "1",
