@@ -14,8 +14,8 @@ export function linkFailure(cause: unknown): Error {
 }
 
 /** What to throw for an HTTP status. Only after one of 500 and up may the work have been done. */
-export function statusFailure(status: number, driverError: unknown): Error {
-  const answer = `the server answered with HTTP status ${status}`;
+export function statusFailure(status: number, driverError: unknown, reason?: string): Error {
+  const answer = `the server answered with HTTP status ${status}${reason ? ` (${reason})` : ""}`;
   if (status === 413)
     return new DbError("limit", `The request is too large: ${answer}`, { driverError });
   if (status >= 500) return new Error(`Connection error: ${answer}`, { cause: driverError });
