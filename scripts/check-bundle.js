@@ -2,7 +2,7 @@
 import process from "node:process";
 import { bundleSize } from "../bench/bundle-size.js";
 
-const BUDGETS = { bun: 15_600, esbuild: 18_250 };
+const BUDGETS = { bun: 16_700, esbuild: 19_300 };
 
 for (const [bundler, size] of Object.entries(bundleSize())) {
   console.log(`A D1 handler by ${bundler}: ${size} bytes gzipped, of ${BUDGETS[bundler]} allowed`);

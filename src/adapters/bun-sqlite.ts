@@ -3,9 +3,10 @@ import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { sqlite } from "../sql/sqlite.ts";
-import { expectClient } from "./expect-client.ts";
+import { expectSqliteClient } from "./expect-client.ts";
 import { nativeDriver } from "./native-sqlite.ts";
 import { type Prepared, take } from "./native-statement.ts";
+import { expectRuntime } from "./runtime-floors.ts";
 
 /**
  * The part of a `bun:sqlite` `Database` that rowkit uses.
@@ -61,9 +62,10 @@ export function bunSqliteDriver(client: BunSqliteClient): Driver {
  * there until you turn them on. Throws `misuse` for anything else, or for a bad option.
  */
 export function fromBunSqlite(client: BunSqliteClient, options?: DbOptions): Db {
-  expectClient(
+  expectRuntime("bun:sqlite");
+  expectSqliteClient(
     client,
-    ["prepare", "inTransaction"],
+    ["prepare", "query", "inTransaction"],
     "fromBunSqlite takes a Database of bun:sqlite",
   );
   return interactiveDb(client, bunSqliteDriver(client), sqlite, options);

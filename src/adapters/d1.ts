@@ -5,8 +5,11 @@ import type { DbOptions } from "../run/options.ts";
 import type { BatchDb } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
 import { CLOUDFLARE_LIMITS, cloudflare } from "../sql/cloudflare.ts";
+import type { Statement } from "../sql/compile.ts";
+import { returningList } from "../sql/returning-list.ts";
 import { bare, strictNames } from "../sql/sqlite.ts";
-import { expectClient } from "./expect-client.ts";
+import { expectSqliteClient } from "./expect-client.ts";
+import { IS_VIRTUAL, returnsRowids, withRealRowids } from "./virtual-rowids.ts";
 
 /**
  * The part of a `D1Database`, or of a session from its `withSession`, that rowkit uses.
@@ -32,8 +35,19 @@ interface Prepared {
 const withBytes = (row: unknown[]): unknown[] =>
   row.map((value) => (Array.isArray(value) ? new Uint8Array(value) : value));
 
-/** Undoes the numbers that a subquery gives to twin columns: `id`, `id:1`. */
+/** A write whose aliases are marked, so that no returned column replaces another of its name. */
+function withUniqueAliases(text: string): string {
+  return returningList(text).reduceRight((sent, { name, alias }, i, items) => {
+    const mayCollide = items.some((other, j) => j !== i && [name, "*"].includes(other.name));
+    if (!alias || !mayCollide) return sent;
+    const marked = `${name.replaceAll("`", "``")}:rowkit${i}`;
+    return `${sent.slice(0, alias[0])}\`${marked}\`${sent.slice(alias[1])}`;
+  }, text);
+}
+
+/** Undoes those marks, and the numbers that a subquery gives to twin columns: `id`, `id:1`. */
 function withTwins(name: string, _: number, names: string[]): string {
+  if (/:rowkit\d+$/.test(name)) return name.slice(0, name.lastIndexOf(":"));
   const base = name.replace(/:\d+$/, "");
   return names.some((other) => other.toLowerCase() === base.toLowerCase()) ? base : name;
 }
@@ -51,13 +65,26 @@ function fromObjects({ results, meta }: Answer): Result {
 function d1Driver(binding: D1Binding): Driver {
   const prepare = (text: string, args: readonly unknown[]): Prepared =>
     (binding.prepare(text) as Prepared).bind(...args);
+  /** D1 gives a batch's rows, and a write's, as objects, where a twin would replace the other. */
+  function forObjects({ text, args, traits }: Statement): Prepared {
+    const sent = bare(strictNames({ text, traits }));
+    if (traits.effect === "read") return prepare(`select * from (${sent})`, args);
+    return prepare(traits.effect === "write" ? withUniqueAliases(sent) : sent, args);
+  }
+  async function resultOf(answer: Answer, statement: Statement): Promise<Result> {
+    const result = fromObjects(answer);
+    if (!result.rows.length || !returnsRowids(statement)) return result;
+    const { results } = await prepare(IS_VIRTUAL, [statement.traits.table]).all();
+    return results.length ? withRealRowids(result, statement) : result;
+  }
   return {
     dialect: "sqlite",
     limits: CLOUDFLARE_LIMITS,
-    async run({ text, args, traits }) {
-      const prepared = prepare(bare(strictNames({ text, traits })), args);
+    async run(statement) {
+      const { text, args, traits } = statement;
       // D1 gives positional rows or a count of changes, never both.
-      if (traits.effect === "write") return fromObjects(await prepared.all());
+      if (traits.effect === "write") return resultOf(await forObjects(statement).all(), statement);
+      const prepared = prepare(bare(strictNames({ text, traits })), args);
       const [columns = [], ...rows] = await prepared.raw({ columnNames: true });
       return { columns, rows: rows.map(withBytes), rowsAffected: 0 };
     },
@@ -66,12 +93,8 @@ function d1Driver(binding: D1Binding): Driver {
         const advice = "use pragma defer_foreign_keys = on";
         throw new DbError("unsupported", `D1 can't turn foreign keys off: ${advice}`);
       }
-      // A batch's rows are objects, where one twin column would replace the other.
-      const prepared = statements.map(({ text, args, traits }) => {
-        const sent = bare(strictNames({ text, traits }));
-        return prepare(traits.effect === "read" ? `select * from (${sent})` : sent, args);
-      });
-      return ((await binding.batch(prepared as never)) as Answer[]).map(fromObjects);
+      const answers = (await binding.batch(statements.map(forObjects) as never)) as Answer[];
+      return Promise.all(answers.map((answer, i) => resultOf(answer, statements[i] as Statement)));
     },
     close() {},
   };
@@ -82,7 +105,7 @@ function d1Driver(binding: D1Binding): Driver {
  * is its way to be atomic. Throws `misuse` for anything else, or for a bad option.
  */
 export function fromD1(binding: D1Binding, options?: DbOptions): BatchDb {
-  expectClient(binding, ["prepare", "batch"], "fromD1 takes a D1 binding, such as env.DB");
+  expectSqliteClient(binding, ["prepare", "batch"], "fromD1 takes a D1 binding, such as env.DB");
   // A binding serves every request and can't be closed, so closing one wrapper ends no other.
   const driver = d1Driver(binding);
   return batchDb(driver, driver, cloudflare, options);

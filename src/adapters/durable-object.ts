@@ -9,6 +9,7 @@ import type { Statement } from "../sql/compile.ts";
 import { bare, strictNames } from "../sql/sqlite.ts";
 import { expectClient } from "./expect-client.ts";
 import { type Held, hold } from "./held-transaction.ts";
+import { IS_VIRTUAL, returnsRowids, withRealRowids } from "./virtual-rowids.ts";
 
 /**
  * The part of a SQLite-backed `DurableObjectStorage` that rowkit uses.
@@ -35,7 +36,8 @@ function hasRowids({ sql }: DurableStorage, table = ""): boolean {
   }
 }
 
-function run(storage: DurableStorage, { text, args, traits, once }: Statement): Result {
+function run(storage: DurableStorage, statement: Statement): Result {
+  const { text, args, traits, once } = statement;
   const cursor = storage.sql.exec(bare(strictNames({ text, traits })), ...args);
   const result = { columns: cursor.columnNames, rows: Array.from(cursor.raw(), withBytes) };
   if (traits.effect !== "write" || once) return { ...result, rowsAffected: 0 };
@@ -45,7 +47,10 @@ function run(storage: DurableStorage, { text, args, traits, once }: Statement): 
     .raw();
   const [rowsAffected, id] = counts as [number, string];
   const hasId = traits.onlyInserts && hasRowids(storage, traits.table);
-  return { ...result, rowsAffected, lastInsertId: hasId ? BigInt(id) : undefined };
+  const counted = { ...result, rowsAffected, lastInsertId: hasId ? BigInt(id) : undefined };
+  const hidesRowids =
+    returnsRowids(statement) && [...storage.sql.exec(IS_VIRTUAL, traits.table).raw()].length > 0;
+  return hidesRowids ? withRealRowids(counted, statement) : counted;
 }
 
 const defersKeys = ({ sql }: DurableStorage): boolean =>

@@ -19,6 +19,10 @@ export function remoteFailure(thrown: unknown): unknown {
   if (!/^Libsql/.test(String(name))) return linkFailure(thrown);
   const refusal = REFUSALS.find(([pattern]) => pattern.test(String(code)));
   if (refusal) return new DbError(refusal[1], refusal[2], { driverError: thrown });
+  // Hosted Turso gives an idle transaction's end the code of a lock, which would be waited for.
+  if (/transaction was rolled back because/.test(String(message))) {
+    return new DbError("connection", `${ENDED} (${message})`, { driverError: thrown });
+  }
   // The server words a statement that it won't run, such as `vacuum`, as one that it can't parse.
   if (/unsupported statement|not allowed statement/.test(String(message))) {
     const advice = "it has no temporary tables, no vacuum and few pragmas";

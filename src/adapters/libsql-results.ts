@@ -2,7 +2,7 @@ import { DbError } from "../error/db-error.ts";
 import type { Param } from "../shape/column.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
-import { remoteFailure } from "./libsql-failures.ts";
+import { returnsRowids, withRealRowids } from "./virtual-rowids.ts";
 import { wholeAsBigint } from "./whole-numbers.ts";
 
 /** A statement as `@libsql/client` takes it. */
@@ -21,13 +21,16 @@ export interface LibsqlResult {
 /** Sends statements in one request. */
 export type Send = (statements: LibsqlStatement[]) => Promise<LibsqlResult[]>;
 
+/** Runs statements through a `Send`. */
+export type Exchange = (send: Send, statements: readonly Statement[]) => Promise<Result[]>;
+
 const WAY_OUT = 'create the client with intMode: "bigint"';
 const INT_MODE = "select 1";
 // On a file, the client names the columns before a connection has noticed a change of schema.
 const RELOAD_SCHEMA = "select 1 from sqlite_master limit 0";
 // The client gives no id with `returning`, and another insert's for a table that has no rowids.
 const LAST_ROWID =
-  "select cast(last_insert_rowid() as text) from pragma_table_list(?) where type <> 'view' and not wr";
+  "select cast(last_insert_rowid() as text), type from pragma_table_list(?) where type <> 'view' and not wr";
 
 function toResult({ columns, rows, rowsAffected }: LibsqlResult, hidesIntegers: boolean): Result {
   const cell = (value: unknown): unknown => {
@@ -48,14 +51,12 @@ function toResult({ columns, rows, rowsAffected }: LibsqlResult, hidesIntegers: 
  * Makes the function that runs statements for one client. What the client doesn't tell (an
  * insert's id, and once, its `intMode`) is asked in the same request.
  */
-export function exchanger(
-  isRemote: boolean,
-): (send: Send, statements: readonly Statement[]) => Promise<Result[]> {
+export function exchanger(isLocal: boolean, failure: (thrown: unknown) => unknown): Exchange {
   let hidesIntegers: boolean | undefined;
   return async (send, statements) => {
     const sent: LibsqlStatement[] = [];
     if (
-      !isRemote &&
+      isLocal &&
       statements.some(({ traits }) => traits.hasWildcard && traits.effect !== "other")
     ) {
       sent.push({ sql: RELOAD_SCHEMA, args: [] });
@@ -79,14 +80,17 @@ export function exchanger(
       const failed = error?.statementIndex;
       if (failed !== undefined)
         error.statementIndex = places.findLastIndex((place) => place <= failed);
-      throw isRemote ? remoteFailure(error) : error;
+      throw failure(error);
     });
     if (asksMode) hidesIntegers = typeof answers[length]?.rows[0]?.[0] === "string";
     return places.map((place, i) => {
-      const id =
-        place + 1 < (places[i + 1] ?? length) ? answers[place + 1]?.rows[0]?.[0] : undefined;
+      const statement = statements[i] as Statement;
+      const table = place + 1 < (places[i + 1] ?? length) ? answers[place + 1]?.rows[0] : undefined;
       const result = toResult(answers[place] as LibsqlResult, hidesIntegers ?? false);
-      return id === undefined ? result : { ...result, lastInsertId: BigInt(id as string) };
+      if (!table) return result;
+      const withId = { ...result, lastInsertId: BigInt(table[0] as string) };
+      const hidesRowids = table[1] === "virtual" && returnsRowids(statement);
+      return hidesRowids ? withRealRowids(withId, statement) : withId;
     });
   };
 }

@@ -6,6 +6,7 @@ import type { Result } from "../shape/result.ts";
 import { fixedStatement, type Statement } from "../sql/compile.ts";
 import { sqlite, strictNames } from "../sql/sqlite.ts";
 import { numbersFirst, type Prepared } from "./native-statement.ts";
+import { returnsRowids, withRealRowids } from "./virtual-rowids.ts";
 
 /** What `bun:sqlite` and `node:sqlite` have in common, under one spelling. */
 export interface NativeSqlite {
@@ -28,12 +29,14 @@ interface Cached {
   readonly schemaVersion: unknown;
   /** Whether an insert's table has rowids. If not, SQLite keeps reporting an earlier insert's. */
   readonly setsRowid: boolean;
+  /** Whether it returns the rowids that a virtual table gives to new rows. */
+  readonly hidesRowids: boolean;
 }
 
 const NO_ROWS: readonly never[] = [];
 const NOTHING: Result = { columns: NO_ROWS, rows: NO_ROWS, rowsAffected: 0 };
 const LAST_ROWID = "select last_insert_rowid()";
-const HAS_ROWID = "select 1 from pragma_table_list(?) where type <> 'view' and not wr";
+const TYPE_IF_ROWIDS = "select type from pragma_table_list(?) where type <> 'view' and not wr";
 
 const isSame = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((name, i) => name === b[i]);
@@ -51,14 +54,18 @@ class NativeConnection implements Connection {
     return this.run({ ...fixedStatement(text, sqlite), args }).rows[0]?.[0];
   }
 
-  #prepare({ text, traits }: Statement, schemaVersion: unknown): Cached {
-    const setsRowid = traits.onlyInserts && !!this.#query(HAS_ROWID, [traits.table ?? ""]);
+  #prepare(statement: Statement, schemaVersion: unknown): Cached {
+    const { text, traits } = statement;
+    const type = traits.onlyInserts && this.#query(TYPE_IF_ROWIDS, [traits.table ?? ""]);
+    const setsRowid = Boolean(type);
+    const hidesRowids = type === "virtual" && returnsRowids(statement);
     const prepared = this.#db.prepare(strictNames({ text, traits }));
     const all = traits.effect === "read" ? numbersFirst(prepared) : prepared.all;
-    return { prepared, all, columns: prepared.columns(), schemaVersion, setsRowid };
+    return { prepared, all, columns: prepared.columns(), schemaVersion, setsRowid, hidesRowids };
   }
 
-  #execute(cached: Cached, { args, traits }: Statement): Result {
+  #execute(cached: Cached, statement: Statement): Result {
+    const { args, traits } = statement;
     const { prepared, setsRowid } = cached;
     if (traits.effect === "control") {
       // On Deno, `run` spends longer on its count of changes than on a BEGIN itself.
@@ -70,7 +77,8 @@ class NativeConnection implements Connection {
       // Under Deno a rowid past 2^53 has been rounded by now.
       const isRounded =
         typeof lastInsertRowid === "number" && !Number.isSafeInteger(lastInsertRowid);
-      const id = !setsRowid ? undefined : isRounded ? this.#query(LAST_ROWID) : lastInsertRowid;
+      let id: unknown;
+      if (setsRowid) id = isRounded ? this.#query(LAST_ROWID) : lastInsertRowid;
       return {
         columns: NO_ROWS,
         rows: NO_ROWS,
@@ -85,7 +93,8 @@ class NativeConnection implements Connection {
     }
     const { columns } = cached;
     const id = setsRowid ? this.#query(LAST_ROWID) : undefined;
-    return { columns, rows, rowsAffected: rows.length, lastInsertId: id as bigint | undefined };
+    const result = { columns, rows, rowsAffected: rows.length, lastInsertId: id as bigint };
+    return cached.hidesRowids ? withRealRowids(result, statement) : result;
   }
 
   run(statement: Statement): Result {

@@ -4,9 +4,10 @@ import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { sqlite } from "../sql/sqlite.ts";
 import { type Extensible, hidesErrors, prepareThroughFunction } from "./deno-rows.ts";
-import { expectClient } from "./expect-client.ts";
+import { expectSqliteClient } from "./expect-client.ts";
 import { nativeDriver } from "./native-sqlite.ts";
 import { type Prepared, take } from "./native-statement.ts";
+import { expectRuntime } from "./runtime-floors.ts";
 import { wholeAsBigint } from "./whole-numbers.ts";
 
 /**
@@ -81,7 +82,9 @@ export function nodeSqliteDriver(client: NodeSqliteClient): Driver {
  * or for a bad option.
  */
 export function fromNodeSqlite(client: NodeSqliteClient, options?: DbOptions): Db {
-  expectClient(
+  // An old runtime's own client lacks the members that are looked for next.
+  expectRuntime("node:sqlite");
+  expectSqliteClient(
     client,
     ["prepare", "isTransaction"],
     "fromNodeSqlite takes a DatabaseSync of node:sqlite",

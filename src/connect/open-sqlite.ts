@@ -1,5 +1,6 @@
 import { bunSqliteDriver } from "../adapters/bun-sqlite.ts";
 import { nodeSqliteDriver } from "../adapters/node-sqlite.ts";
+import { expectRuntime } from "../adapters/runtime-floors.ts";
 import { DbError, misuse } from "../error/db-error.ts";
 import { fromDriverError } from "../error/diagnosis.ts";
 import { makeCore } from "../run/core.ts";
@@ -31,13 +32,15 @@ async function opener(): Promise<(file: SqliteFile) => Driver> {
   // A name that is computed keeps bundlers and other runtimes from resolving it.
   const builtin = (name: string): Promise<unknown> => import(name);
   if ("Bun" in globalThis) {
+    expectRuntime("bun:sqlite");
     const { Database } = (await builtin("bun:sqlite")) as typeof import("bun:sqlite");
     return ({ path, readOnly }) =>
       bunSqliteDriver(new Database(path, readOnly ? { readonly: true } : { create: true }));
   }
+  expectRuntime("node:sqlite");
   const { DatabaseSync } = (await builtin("node:sqlite").catch((driverError) => {
     const message =
-      "This runtime has no SQLite of its own: use Bun, Deno, or Node 22.16 or later; on Workers, fromD1";
+      "This runtime has no SQLite of its own: use Bun, Deno or Node; on Workers, fromD1";
     throw new DbError("unsupported", message, { driverError });
   })) as typeof import("node:sqlite");
   return ({ path, readOnly }) => nodeSqliteDriver(new DatabaseSync(path, { readOnly }));

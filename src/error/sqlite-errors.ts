@@ -15,7 +15,7 @@ const KINDS: readonly (readonly [RegExp, DbErrorKind])[] = [
   [/readonly database/, "read_only"],
   [/too (many|big|large|long|complex)|disk is full|SQLITE_TOOBIG/, "limit"],
   [/unable to open|not a database/, "connection"],
-  [/not authorized|SQLITE_AUTH/, "unsupported"],
+  [/not authorized|SQLITE_AUTH|not available on virtual/, "unsupported"],
   [
     /syntax error|no such |no column named|unrecognized token|incomplete input|ambiguous|already exists|duplicate column|values (for|were)|wrong number of|misuse[ d]|does not match|SQL_PARSE/,
     "syntax",

@@ -2,6 +2,7 @@ import { misuse } from "../error/db-error.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 import { callDriver } from "./call-driver.ts";
+import { changeDetector } from "./change-detector.ts";
 import type { Connection, Cursor } from "./driver.ts";
 import { commitScope, rollBackScope } from "./end-scope.ts";
 import { ENGINES } from "./engines.ts";
@@ -77,13 +78,14 @@ async function declareAlone(db: InteractiveDatabase, request: Request): Promise<
  * a loop that inserts what it reads would never end: before those, it takes in the rest.
  */
 async function iterateWithin(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
-  const open = (): Cursor => scope.trunk.lease.connection.cursor?.(statement) as Cursor;
+  const { connection } = scope.trunk.lease;
+  const open = (): Cursor => connection.cursor?.(statement) as Cursor;
   const cursor = await scope.use(open, statement, signal);
   let rest: Result | undefined;
+  const mayChangeRows = changeDetector(connection, statement);
   return {
-    beforeChange({ traits: { table } }) {
-      if (table && !statement.text.toLowerCase().includes(table.toLowerCase())) return;
-      rest ??= cursor.read(Number.POSITIVE_INFINITY);
+    beforeChange(change) {
+      if (!rest && mayChangeRows(change)) rest = cursor.read(Number.POSITIVE_INFINITY);
     },
     read(count) {
       const next = (): Result => {

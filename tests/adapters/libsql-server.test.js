@@ -54,11 +54,18 @@ for (const [scheme, label] of [
     },
   );
 
-  for (const why of [
-    undefined,
-    { code: "TRANSACTION_TIMEOUT", message: "Transaction timed out" },
+  const idle = "interactive transaction was rolled back because the stream was idle for too long";
+  for (const [what, why] of [
+    ["an expired stream", undefined],
+    [
+      "a transaction that timed out",
+      { code: "TRANSACTION_TIMEOUT", message: "Transaction timed out" },
+    ],
+    [
+      "a transaction that Turso found idle",
+      { code: "SQLITE_BUSY", message: `SQLite error: ${idle}` },
+    ],
   ]) {
-    const what = why ? "a transaction that timed out" : "an expired stream";
     check(`${what} is a lost connection, before a statement or COMMIT`, async ({ db, server }) => {
       for (const then of [(tx) => exec(tx, add(2)), () => {}]) {
         const expiring = async (tx) => {

@@ -6,6 +6,7 @@ import { cases as migrations } from "./migrations.js";
 import { cases as properties } from "./properties.js";
 import { cases as scripts } from "./scripts.js";
 import { cases as shapes } from "./shapes.js";
+import { cases as sqliteHiddenTables } from "./sqlite-hidden-tables.js";
 import { cases as statements } from "./statements.js";
 import { cases as stores } from "./stores.js";
 import { cases as transactionModel } from "./transaction-model.js";
@@ -25,6 +26,7 @@ export const cases = [
   ...hooks,
   ...migrations,
   ...stores,
+  ...sqliteHiddenTables,
   ...properties,
   ...transactionModel,
 ];
