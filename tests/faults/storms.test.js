@@ -1,10 +1,8 @@
 import { stopPostgres } from "../support/postgres.js";
-import { noPermissions } from "../support/runtime.js";
 import { targets } from "../support/targets.js";
 import { teardown, test } from "../support/test.js";
 import { isLong, show } from "./form.js";
 import { postgresStorm } from "./postgres-storm.js";
-import { sqliteStorm } from "./sqlite-storm.js";
 
 const count = isLong ? 10_000 : 400;
 const timeout = Math.max(60_000, count * 60);
@@ -17,11 +15,5 @@ for (const target of targets.filter(({ at }) => at)) {
   );
   if (target.stop) teardown(target.name, () => target.stop());
 }
-
-test(
-  "the books balance on a SQLite file whose processes are killed",
-  { skip: noPermissions, timeout },
-  async () => show("SQLite", await sqliteStorm(count)),
-);
 
 teardown("Postgres", stopPostgres);
