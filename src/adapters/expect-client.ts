@@ -9,8 +9,9 @@ export function expectClient(client: unknown, members: readonly string[], takes:
 
 /** Clients that have the same calls as ones that rowkit takes, each with a member of its own. */
 const LOOKALIKES = [
-  ["session", "@tursodatabase/serverless"],
   ["ioStep", "@tursodatabase/database"],
+  ["convertResult", "@tursodatabase/serverless/compat"],
+  ["execLock", "@tursodatabase/serverless"],
   ["defaultSafeIntegers", "better-sqlite3, libsql or @tursodatabase/database"],
 ] as const;
 

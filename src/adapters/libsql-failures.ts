@@ -18,7 +18,8 @@ export function remoteFailure(thrown: unknown): unknown {
   const { name, code, message, cause }: DriverFault = Object(thrown);
   if (!/^Libsql/.test(String(name))) return linkFailure(thrown);
   const refusal = REFUSALS.find(([pattern]) => pattern.test(String(code)));
-  if (refusal) return new DbError(refusal[1], refusal[2], { driverError: thrown });
+  if (refusal)
+    return new DbError(refusal[1], `${refusal[2]} (${message})`, { driverError: thrown });
   // Hosted Turso gives an idle transaction's end the code of a lock, which would be waited for.
   if (/transaction was rolled back because/.test(String(message))) {
     return new DbError("connection", `${ENDED} (${message})`, { driverError: thrown });
@@ -31,7 +32,8 @@ export function remoteFailure(thrown: unknown): unknown {
     });
   }
   const { status, name: causeName } = Object(cause);
-  if (status) return statusFailure(status, thrown);
+  if (status)
+    return statusFailure(status, thrown, /status \d+: (.{1,200})/.exec(String(message))?.[1]);
   // An error that the server did not word is the link's, or a proxy's.
   const isAnswer = causeName === "ResponseError" && !/^(UNKNOWN|INTERNAL|PROXY)/.test(String(code));
   return isAnswer || code === "CLIENT_CLOSED" ? thrown : linkFailure(thrown);

@@ -20,11 +20,13 @@ async function lockedFile(journal, mode) {
   const client = createClient({ url: `file:${file}` });
   await client.executeMultiple(`pragma synchronous = off; pragma journal_mode = ${journal};
     create table notes (id); create table n (v); insert into n values (0); create temp table mine (v)`);
+  const db = fromLibsql(client);
+  // The first statement is sent with a query of rowkit's own, unlike all later ones.
+  await scanAll(db, sql`select 1`);
   const [program, ...args] = runScript(HOLDER, file, mode);
   const holder = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"] });
   const closed = once(holder, "close");
   await once(holder.stdout, "data");
-  const db = fromLibsql(client);
   return {
     client,
     db,

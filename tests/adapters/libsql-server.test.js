@@ -173,6 +173,12 @@ for (const [scheme, label] of [
 
   if (scheme !== "http") continue;
 
+  check("a refusal keeps the server's reason", async ({ db, server }) => {
+    const body = { code: "BLOCKED", message: "Operation was blocked: quota of rows written" };
+    server.fail(/^insert/, { status: 403, body });
+    await failure(exec(db, add(1)), "limit", /quota of rows written/);
+  });
+
   check("a status tells whether a write may have happened", async ({ db, server }) => {
     for (const [status, body, write, read] of [
       [500, { message: "Internal Error" }, "commit_unknown", "connection"],

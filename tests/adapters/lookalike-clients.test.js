@@ -8,9 +8,12 @@ const withMembers = (names) => Object.fromEntries(names.split(" ").map((name) =>
 
 // Stand-ins, with members that each real client has.
 const CLIENTS = [
-  ["@tursodatabase/serverless", "session protocol execute batch migrate transaction close"],
-  ["@tursodatabase/serverless", "session inTransaction prepare batch defaultSafeIntegers close"],
-  ["@tursodatabase/database", "ioStep inTransaction prepare batch defaultSafeIntegers close"],
+  ["@tursodatabase/serverless", "convertResult protocol execute batch migrate transaction close"],
+  ["@tursodatabase/serverless", "execLock inTransaction prepare batch defaultSafeIntegers close"],
+  [
+    "@tursodatabase/database",
+    "ioStep execLock inTransaction prepare batch defaultSafeIntegers close",
+  ],
 ];
 
 test("Turso's newer clients are refused by name, by every SQLite adapter", async () => {

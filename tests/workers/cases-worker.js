@@ -23,10 +23,13 @@ async function empty(binding) {
   const { results } = await binding
     .prepare(
       `select type, name from sqlite_schema where type in ('table', 'view')
-       and name not glob '_cf_*' and name not glob 'sqlite_*' order by rowid desc`,
+       and name not glob '_cf_*' and name not glob 'sqlite_*' order by rootpage > 0, rowid desc`,
     )
     .all();
-  const drops = results.map(({ type, name }) => `drop ${type} "${name.replaceAll('"', '""')}"`);
+  // A virtual table goes first, and takes its own tables with it.
+  const drops = results.map(
+    ({ type, name }) => `drop ${type} if exists "${name.replaceAll('"', '""')}"`,
+  );
   await binding.batch(
     ["pragma defer_foreign_keys = on", ...drops].map((text) => binding.prepare(text)),
   );
