@@ -14,7 +14,10 @@ export const check: Command = {
     const tables = (await loadTables(path, namesIn(options.table))).map((each) =>
       infoOf(each, path),
     );
-    const found = await withDatabase(options, "read", (db) => findDrift(db, tables));
+    const warnings: string[] = [];
+    const found = await withDatabase(options, "read", (db) =>
+      findDrift(db, tables, (message) => warnings.push(message)),
+    );
     const byTable = found.map((list) =>
       list.map((each) => ({ ...each, isDrift: each.isDrift || !!options.strict })),
     );
@@ -23,9 +26,10 @@ export const check: Command = {
       for (const { isDrift, message } of differences)
         say(`${isDrift ? "drift" : "note "}  ${message}`);
     });
+    for (const warning of warnings) say(`warning: ${warning}`);
     const differences = byTable.flat();
     const drift = differences.filter(({ isDrift }) => isDrift).length;
-    Object.assign(result, { tables: tables.map(({ name }) => name), differences });
+    Object.assign(result, { tables: tables.map(({ name }) => name), differences, warnings });
     say(
       `${counted(tables.length, "table")} checked: ${drift ? counted(drift, "difference") : "no drift"}.`,
     );

@@ -1,4 +1,5 @@
 import { findTable } from "../migrate/schema/catalogs.ts";
+import type { Choice } from "../migrate/schema/choose-types.ts";
 import type {
   Catalog,
   LiveColumn,
@@ -6,7 +7,6 @@ import type {
   LiveReference,
   LiveTable,
 } from "../migrate/schema/live-table.ts";
-import type { ColumnKind } from "../shape/column.ts";
 import { NAMINGS } from "../table/naming.ts";
 import { namer } from "./code-names.ts";
 
@@ -32,13 +32,6 @@ function block([open, close]: string, items: readonly string[], indent = "  "): 
   if (!items.length) return undefined;
   if (indent && line.length < 76) return open === "{" ? `{ ${line} }` : `[${line}]`;
   return `${open}\n${items.map((item) => `${indent}  ${item},\n`).join("")}${indent}${close}`;
-}
-
-function typeOf(column: LiveColumn, kind: ColumnKind): string {
-  const call = kind === "enum" ? `(${list(column.members ?? [])})` : kind === "json" ? "()" : "";
-  const { dimensions, isNullable } = column;
-  const type = `${"t.array(".repeat(dimensions)}t.${kind}${call}${")".repeat(dimensions)}`;
-  return isNullable ? `${type}.nullable()` : type;
 }
 
 function indexOf({ name, columns, isUnique, where }: LiveIndex, { field }: Named): string {
@@ -73,7 +66,7 @@ function referenceOf(
 /** A module that declares these tables. It is valid as TypeScript and as JavaScript. */
 export function declarations(
   tables: readonly LiveTable[],
-  kinds: ReadonlyMap<LiveColumn, ColumnKind>,
+  choices: ReadonlyMap<LiveColumn, Choice>,
   catalog: Catalog,
   warn: (message: string) => void,
 ): string {
@@ -99,7 +92,9 @@ export function declarations(
     const fields = columns.map((column) => {
       const field = own.field(column.name);
       const from = rule(field) === column.name ? "" : `.from(${text(column.name)})`;
-      return `${field}: ${typeOf(column, kinds.get(column) as ColumnKind)}${from}`;
+      const { code, notes } = choices.get(column) as Choice;
+      const comments = notes.map((note) => `// ${note.replace(/\s+/g, " ")}\n  `).join("");
+      return `${comments}${field}: ${code}${column.isNullable ? ".nullable()" : ""}${from}`;
     });
     const references = table.references.flatMap((reference) => {
       const parent = findTable(
@@ -116,10 +111,13 @@ export function declarations(
       );
       return [];
     });
-    const defaults = columns.flatMap(({ name, default: source }) =>
-      source === undefined ? [] : `${own.field(name)}: ${fragment(source)}`,
-    );
-    usesSql ||= defaults.length > 0 || indexes.some(({ where }) => where);
+    const defaults = columns.flatMap((column) => {
+      if (column.default === undefined) return [];
+      const replacement = choices.get(column)?.default;
+      usesSql ||= !replacement;
+      return `${own.field(column.name)}: ${replacement ?? fragment(column.default)}`;
+    });
+    usesSql ||= indexes.some(({ where }) => where);
     const options = entries({
       schema: (!table.isVisible || table.name.includes(".")) && text(table.schema),
       naming: naming !== "snake_case" && text(naming),

@@ -1,6 +1,6 @@
 import { LEDGER } from "../migrate/ledger.ts";
 import { CATALOGS } from "../migrate/schema/catalogs.ts";
-import { guessKinds } from "../migrate/schema/guess-kinds.ts";
+import { chooseTypes } from "../migrate/schema/choose-types.ts";
 import { type Command, counted, namesIn } from "./command.ts";
 import { declarations } from "./declarations.ts";
 import { pickTables } from "./load-module.ts";
@@ -29,13 +29,13 @@ export const pull: Command = {
         throw new Error(`The database has no table in the schema "${empty}"`);
       if (!all.length) throw new Error("The database has no table");
       const tables = pickTables(all, namesIn(options.table), (table) => table, "The database");
-      const kinds = [];
+      const choices = [];
       for (const table of tables) {
-        kinds.push(...(await guessKinds(db, table, warn)));
+        choices.push(...(await chooseTypes(db, table, warn)));
         say(`pulled ${table.name} (${counted(table.columns.length, "column")})`);
       }
       Object.assign(result, { tables: tables.map(({ name }) => name), warnings });
-      return declarations(tables, new Map(kinds), catalog, warn);
+      return declarations(tables, new Map(choices), catalog, warn);
     });
     writeModule(call, text);
     return true;

@@ -2,7 +2,17 @@ import { DbError } from "../error/db-error.ts";
 import { type Column, ColumnType, columnType, type DialectName, MISMATCH } from "./column.ts";
 import { describe } from "./describe.ts";
 import { parseJson } from "./json-text.ts";
-import { ELEMENT_OF, JSON_TEXT, JSONB } from "./oid.ts";
+import {
+  BOOL,
+  BYTEA,
+  ELEMENT_OF,
+  FLOAT8,
+  INT8,
+  JSON_TEXT,
+  JSONB,
+  NUMERIC,
+  USER_OID,
+} from "./oid.ts";
 import { arrayElement, parseArray, parseBytea, postgresParser } from "./postgres-text.ts";
 import { toHex } from "./storable.ts";
 
@@ -14,15 +24,31 @@ function fromJson(item: unknown, { codec, isNullable }: ColumnType): unknown {
   return isHex && item.length % 2 === 0 ? parseBytea(`\\x${item}`) : item;
 }
 
+/** By the cast of an element's type: the built-in type that it reads, and that type's text. */
+const BASES: Readonly<Record<string, readonly [oid: number, text: RegExp]>> = {
+  int8: [INT8, /^-?\d+$/],
+  float8: [FLOAT8, /^(-?(\d+(\.\d+)?(e[+-]\d+)?|Infinity)|NaN)$/],
+  numeric: [NUMERIC, /^(-?Infinity|NaN)$/],
+  boolean: [BOOL, /^[tf]$/],
+  bytea: [BYTEA, /^\\x([\da-f]{2})*$/],
+};
+
+/** The server does not say what an array of a domain holds, so the declared type and the text do. */
+function domainBase(item: unknown, { codec }: ColumnType, oid: number): number {
+  const base = BASES[codec.cast ?? ""];
+  return typeof item === "string" && base?.[1].test(item) ? base[0] : oid;
+}
+
 function readItems(value: unknown, oid: number, element: ColumnType): unknown[] | typeof MISMATCH {
   const isText = typeof value === "string";
   const isLiteral = oid !== 0 && oid !== JSON_TEXT && oid !== JSONB;
   const literal = isText ? isLiteral && parseArray(value) : Array.isArray(value) && value;
   const items = literal || (isText && parseJson(value));
   if (!Array.isArray(items)) return MISMATCH;
-  const itemOid = literal ? (ELEMENT_OF[oid] ?? oid) : 0;
-  const parse = postgresParser(itemOid);
+  const elementOid = literal ? (ELEMENT_OF[oid] ?? oid) : 0;
   return items.map((item) => {
+    const itemOid = elementOid < USER_OID ? elementOid : domainBase(item, element, oid);
+    const parse = postgresParser(itemOid);
     const parsed = parse && typeof item === "string" ? parse(item) : item;
     const raw = literal ? parsed : fromJson(item, element);
     if (raw === null && element.isNullable) return null;

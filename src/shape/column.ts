@@ -59,6 +59,8 @@ export interface Codec<T = unknown> {
   readonly cast?: string | undefined;
   /** A way out, for a value that `read` refused. */
   hint?(value: unknown): string | false;
+  /** Of `t.formatted`: ISO text as SQLite stores it. */
+  formatTime?(iso: string): string;
   /** An enum's members. */
   readonly members?: readonly string[];
   /** An array's element type. */

@@ -12,6 +12,8 @@ export const TIMESTAMP = 1114;
 export const TIMESTAMPTZ = 1184;
 export const NUMERIC = 1700;
 export const JSONB = 3802;
+/** The lowest OID of a type that is not built in. */
+export const USER_OID = 16_384;
 
 /** Each built-in array type's element type. */
 export const ELEMENT_OF: Readonly<Record<number, number>> = {

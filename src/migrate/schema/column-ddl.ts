@@ -25,6 +25,12 @@ export function inline(fragment: Fragment, dialect: DialectName): string {
   return written + text.slice(copied);
 }
 
+/** SQLite's clock, to the second, in the format of a `t.formatted`. */
+function formattedNow(formatTime: (iso: string) => string): string {
+  // A format only cuts ISO text by position, so each field can be a code of as many characters.
+  return `strftime('${formatTime("YYYY-%m-%dT%H:%M:%S.000Z").replace("YYYY", "%Y")}', 'now')`;
+}
+
 function filling(table: TableInfo, field: FieldInfo, dialect: DialectName): string | undefined {
   const { literal, generators, identity } = DDL_DIALECTS[dialect];
   const { default: given, isGenerated, type } = field;
@@ -38,6 +44,8 @@ function filling(table: TableInfo, field: FieldInfo, dialect: DialectName): stri
   const isWholeKey = table.key.length === 1 && table.key[0] === field;
   const counts = (kind === "int" || kind === "bigint") && identity(isWholeKey);
   if (counts) return counts;
+  const { formatTime } = type.codec;
+  if (formatTime && dialect === "sqlite") return `default (${formattedNow(formatTime)})`;
   if (generators[kind]) return `default (${generators[kind]})`;
   const problem = `${table.name}.${field.name} is generated, and ${dialect} has no way of its own to fill it`;
   throw new DbError("unsupported", `${problem}: give it a fragment in defaults`);

@@ -1,8 +1,8 @@
 import type { Db } from "../../run/session.ts";
-import type { ColumnType } from "../../shape/column.ts";
 import type { FieldInfo, TableInfo } from "../../table/table-info.ts";
 import { CATALOGS, findTable } from "./catalogs.ts";
 import type { Catalog, LiveColumn, LiveTable } from "./live-table.ts";
+import { type Finding, tryValues, typeName } from "./try-values.ts";
 
 /** One way in which the database differs from a declaration. */
 export interface Difference {
@@ -12,6 +12,7 @@ export interface Difference {
     | "table"
     | "column"
     | "type"
+    | "value"
     | "nullability"
     | "default"
     | "key"
@@ -25,8 +26,6 @@ export interface Difference {
 
 type Report = (kind: Difference["kind"], message: string, isDrift?: boolean) => void;
 
-const spell = ({ codec }: ColumnType): string =>
-  `t.${codec.kind}${codec.element ? `(${spell(codec.element)})` : ""}`;
 const isSameSet = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((item) => b.includes(item));
 const listed = (names: readonly string[]): string => `(${names.join(", ")})`;
@@ -36,16 +35,26 @@ function compareColumn(
   live: LiveColumn,
   isView: boolean,
   { kinds }: Catalog,
+  { isProven, isUnreadable, problems }: Finding,
   report: Report,
+  warn: (problem: string) => void,
 ): void {
   let inner = field.type;
   // Postgres does not hold an array to its declared dimensions.
   while (live.dimensions && inner.codec.element) inner = inner.codec.element;
   const { kind, members } = inner.codec;
-  if (!kinds[live.family].includes(kind) || (live.dimensions && inner === field.type)) {
-    report("type", `is ${live.type}, but is declared as ${spell(field.type)}`);
+  // Text reads a whole array as the server writes it.
+  const fits =
+    live.dimensions && inner === field.type ? kind === "text" : kinds[live.family].includes(kind);
+  // A SQLite column holds what it is given, whatever its type says.
+  if (!fits && !(isProven && !live.oid)) {
+    report("type", `is ${live.type}, but is declared as ${typeName(field.type)}`);
   } else if (members && live.members && !isSameSet(members, live.members)) {
     report("type", `allows ${listed(live.members)}, but is declared with ${listed(members)}`);
+  } else {
+    const [first = "", ...others] = problems;
+    if (isUnreadable) report("value", first);
+    for (const problem of isUnreadable ? others : problems) warn(problem);
   }
   if (isView) return;
   if (live.isNullable !== field.type.isNullable) {
@@ -148,7 +157,13 @@ function compareReferences(
   }
 }
 
-function compareTable(table: TableInfo, all: readonly LiveTable[], catalog: Catalog): Difference[] {
+async function compareTable(
+  db: Db,
+  table: TableInfo,
+  all: readonly LiveTable[],
+  warn: (message: string) => void,
+): Promise<Difference[]> {
+  const catalog = CATALOGS[db.dialect];
   const differences: Difference[] = [];
   const name = table.schema ? `${table.schema}.${table.name}` : table.name;
   const about =
@@ -163,10 +178,19 @@ function compareTable(table: TableInfo, all: readonly LiveTable[], catalog: Cata
     return differences;
   }
   const spare = new Map(live.columns.map((column) => [catalog.fold(column.name), column]));
+  const fields = new Map<LiveColumn, FieldInfo>();
+  for (const field of table.fields) {
+    const column = spare.get(catalog.fold(field.column));
+    if (column) fields.set(column, field);
+  }
+  const findings = await tryValues(db, live, fields, warn);
   for (const field of table.fields) {
     const column = spare.get(catalog.fold(field.column));
     spare.delete(catalog.fold(field.column));
-    if (column) compareColumn(field, column, live.isView, catalog, about(field.column));
+    const finding = column && findings.get(column);
+    const warnOf = (problem: string): void => warn(`${name}.${field.column} ${problem}`);
+    if (finding)
+      compareColumn(field, column, live.isView, catalog, finding, about(field.column), warnOf);
     else about(field.column)("column", "is not in the database");
   }
   for (const column of spare.values()) {
@@ -184,8 +208,15 @@ function compareTable(table: TableInfo, all: readonly LiveTable[], catalog: Cata
   return differences;
 }
 
-/** How the database differs from each of these declarations, in their order. */
-export async function findDrift(db: Db, tables: readonly TableInfo[]): Promise<Difference[][]> {
+/**
+ * How the database differs from each of these declarations, in their order. `warn` is told of
+ * values that a declaration would not write back as they are.
+ */
+export async function findDrift(
+  db: Db,
+  tables: readonly TableInfo[],
+  warn: (message: string) => void,
+): Promise<Difference[][]> {
   const catalog = CATALOGS[db.dialect];
   const involved = tables.flatMap((table) => [
     table,
@@ -193,5 +224,7 @@ export async function findDrift(db: Db, tables: readonly TableInfo[]): Promise<D
   ]);
   const schemas = involved.flatMap(({ schema }) => schema ?? []);
   const all = await catalog.read(db, schemas, () => {});
-  return tables.map((table) => compareTable(table, all, catalog));
+  const differences = [];
+  for (const table of tables) differences.push(await compareTable(db, table, all, warn));
+  return differences;
 }

@@ -23,6 +23,12 @@ export interface LiveColumn {
   readonly type: string;
   /** Of an array, its elements'. */
   readonly family: Family;
+  /** On Postgres, the built-in type or enum under its domains and arrays; 0 on SQLite. */
+  readonly oid: number;
+  /** Whether that is a row type. */
+  readonly isComposite: boolean;
+  /** How many digits of a second Postgres keeps, if it is a timestamp; 0 on SQLite. */
+  readonly precision: number;
   /** How many arrays deep its elements are; 0 if it is no array. */
   readonly dimensions: number;
   /** The only values that its type or a check allows. */
@@ -75,8 +81,6 @@ export interface Catalog {
   read(db: Db, schemas: readonly string[], skipped: (why: string) => void): Promise<LiveTable[]>;
   /** The types that a family's columns can be declared as, the likeliest first. */
   readonly kinds: Readonly<Record<Family, readonly ColumnKind[]>>;
-  /** The families whose type alone does not say which of those it is. */
-  readonly vague: readonly Family[];
   /** A name in the form in which the engine compares it. */
   fold(name: string): string;
 }

@@ -37,6 +37,9 @@ interface RawColumn {
   name: string;
   type: string;
   base: string;
+  oid: number;
+  isComposite: boolean;
+  precision: number;
   dimensions: number;
   labels: string[] | null;
   checks: string[] | null;
@@ -59,6 +62,8 @@ const namesOf = (table: string, numbers: string): string =>
 // A domain or an array is followed down to the type that its values have.
 const COLUMNS = `select json_agg(json_build_object(
   'name', a.attname, 'type', format_type(a.atttypid, a.atttypmod), 'base', b.typname,
+  'oid', b.oid::int8, 'isComposite', b.typtype = 'c',
+  'precision', case when b.typmod < 0 then 6 else b.typmod end,
   'dimensions', case when b.arrays > 0 then greatest(b.arrays, a.attndims) else 0 end,
   'labels', (select json_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = b.oid),
   'checks', (select json_agg(pg_get_constraintdef(k.oid)) from pg_constraint k
@@ -69,13 +74,14 @@ const COLUMNS = `select json_agg(json_build_object(
 from pg_attribute a join pg_type y on y.oid = a.atttypid
 left join pg_attrdef d on d.adrelid = a.attrelid and d.adnum = a.attnum
 cross join lateral (
-  with recursive chain (oid, arrays, depth) as (
-    select a.atttypid, 0, 0 union all
+  with recursive chain (oid, typmod, arrays, depth) as (
+    select a.atttypid, a.atttypmod, 0, 0 union all
     select case when p.typtype = 'd' then p.typbasetype else p.typelem end,
-      arrays + (p.typtype <> 'd')::int, depth + 1
+      greatest(typmod, p.typtypmod), arrays + (p.typtype <> 'd')::int, depth + 1
     from chain join pg_type p on p.oid = chain.oid
-    where p.typtype = 'd' or (p.typcategory = 'A' and p.typelem <> 0 and p.typname not like '%vector'))
-  select p.oid, p.typname, arrays from chain join pg_type p on p.oid = chain.oid
+    where p.typtype = 'd' or (p.typcategory = 'A' and p.typelem <> 0 and p.typdelim = ','
+      and p.typname not like '%vector'))
+  select p.oid, p.typname, p.typtype, typmod, arrays from chain join pg_type p on p.oid = chain.oid
   order by depth desc limit 1) b
 where a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped`;
 
@@ -153,16 +159,15 @@ export const postgresCatalog: Catalog = {
   kinds: {
     integer: ["int", "bigint", "unixSeconds", "unixMillis"],
     float: ["real"],
-    numeric: ["decimal", "real", "int", "bigint"],
+    numeric: ["decimal", "text", "real", "int", "bigint"],
     text: ["text", "enum", "uuid"],
     uuid: ["uuid", "text"],
     bool: ["bool"],
     bytes: ["bytes"],
-    timestamp: ["timestamp", "isoTimestamp", "instant"],
-    date: ["date"],
-    json: ["json", "array"],
+    timestamp: ["timestamp", "isoTimestamp", "instant", "text"],
+    date: ["date", "text"],
+    json: ["json", "array", "text"],
     any: [],
   },
-  vague: ["integer"],
   fold: (name) => name,
 };

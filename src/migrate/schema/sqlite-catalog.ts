@@ -129,6 +129,9 @@ async function readTable(
       name: row.name,
       type: row.type || "untyped",
       family: isFlag && family === "integer" ? "bool" : family,
+      oid: 0,
+      isComposite: false,
+      precision: 0,
       dimensions: 0,
       members:
         values?.length && values.every((v) => v.startsWith("'")) ? values.map(unquote) : undefined,
@@ -186,17 +189,5 @@ where l.schema = 'main' and l.type <> 'shadow' and l.name not glob 'sqlite_*'
     json: ["json", "text", "array"],
     any: ["text", "int", "bigint", "real", "bytes", "bool", ...UNIX, ...TEXTS],
   },
-  vague: [
-    "integer",
-    "float",
-    "numeric",
-    "uuid",
-    "bool",
-    "bytes",
-    "timestamp",
-    "date",
-    "json",
-    "any",
-  ],
   fold,
 };
