@@ -4,7 +4,7 @@ type Runtime = "Bun" | "Deno" | "Node";
 
 /** The oldest version of each runtime whose built-in driver passes the contract. */
 const FLOORS = {
-  "bun:sqlite": { Bun: "1.2.0" },
+  "bun:sqlite": { Bun: "1.2.6" },
   "node:sqlite": { Deno: "2.6.8", Node: "22.16.0" },
   "Bun.SQL": { Bun: "1.4.4" },
 };
@@ -23,6 +23,12 @@ function running(): [Runtime, string | undefined] {
 
 const isBefore = (version: string, floor: string): boolean =>
   version.localeCompare(floor, "en", { numeric: true }) < 0;
+
+/** Whether this is Bun, of a version before that one. */
+export function isBunBefore(fixedIn: string): boolean {
+  const [runtime, version] = running();
+  return runtime === "Bun" && isBefore(version as string, fixedIn);
+}
 
 /** Throws `unsupported`, with the version needed, if this runtime's own driver is too old. */
 export function expectRuntime(driver: keyof typeof FLOORS): void {

@@ -24,7 +24,7 @@ export const pgPool = {
   lacks: { sizes: leftTo("Bun") },
   rounds: 200,
   async at(url, options, poolSize = 4) {
-    const { Pool } = await import("pg");
+    const { Pool } = (await import("pg")).default;
     const pool = new Pool({ connectionString: url, max: poolSize });
     return fromPg(
       pool.on("error", () => {}),
@@ -87,7 +87,9 @@ export const pglite = {
   async client() {
     lite ??= import("@electric-sql/pglite").then(({ PGlite }) => PGlite.create());
     const engine = await lite;
-    await engine.exec("discard temp; reset all; drop schema public cascade; create schema public");
+    await engine.exec(
+      "discard temp; reset all; drop schema public cascade; create schema public; set search_path = public",
+    );
     const member = (_, name) =>
       name === "close" ? async () => {} : (engine[name]?.bind?.(engine) ?? engine[name]);
     return new Proxy(engine, { get: member });
