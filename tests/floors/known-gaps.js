@@ -1,0 +1,19 @@
+/** What a target lacks on its oldest driver or runtime alone. docs/versions.md lists each. */
+export function gapsOf(name) {
+  const lacks = {};
+  const skips = {};
+  if (name.startsWith("@libsql/client")) {
+    lacks.failedIndex = "version 0.15 does not say which statement failed";
+    skips["a migration that fails leaves no change and no ledger row, and names its line"] =
+      lacks.failedIndex;
+    skips["a rebuild's foreign keys are checked before it commits"] = lacks.failedIndex;
+  }
+  if (name === "PGlite") {
+    skips["a migration can build an index with no transaction"] =
+      "version 0.3 fails to build one concurrently";
+  }
+  if (globalThis.Bun?.version.startsWith("1.2.")) {
+    skips["an error's stack reaches the caller"] = "Bun 1.2 keeps no stack across an await";
+  }
+  return { lacks, skips };
+}
