@@ -35,7 +35,8 @@ const POSTGRES = ["postgres 3.4", "postgres 4", "pg", "Neon's Pool", "Neon over 
 /** Each runtime, with the targets that it runs. Every package is at its own floor. */
 const CONTRACTS = [
   ["bun-oldest", bun, ["bun:sqlite", "connect(file)", "postgres 3.4", "pg"]],
-  ["bun-sql-oldest", bun, ["Bun.SQL", "node:sqlite"]],
+  ["bun-sql-oldest", bun, ["Bun.SQL"]],
+  ["bun-node-sqlite-oldest", bun, ["node:sqlite", "bun:sqlite"]],
   ["deno-sqlite-oldest", deno, ["node:sqlite", "connect(file)"]],
   ["deno-oldest", deno, ["postgres 3.4", "pg"]],
   ["node-oldest", node, ["postgres 3.4", "pg"]],

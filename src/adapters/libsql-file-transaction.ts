@@ -4,13 +4,18 @@ import type { LibsqlResult } from "./libsql-results.ts";
 /** Takes the lock that a query needs. */
 export const READ_LOCK = "select 1 from sqlite_master limit 0";
 
+/** Whether the client's database lives only as long as its connection. It takes no lock. */
+export async function isInMemory(client: Client): Promise<boolean> {
+  const { rows } = await client.execute("pragma database_list");
+  return !rows[0]?.[2];
+}
+
 /**
  * Before 0.18 the client gives its one connection away to a transaction, and with it a database
  * that is in memory. Only such a client keeps a `begin` open from one call to the next.
  */
 async function wouldLoseMemory(client: Client): Promise<boolean> {
-  const { rows } = await client.execute("pragma database_list");
-  if (rows[0]?.[2]) return false;
+  if (!(await isInMemory(client))) return false;
   await client.execute("begin");
   return await client.execute("rollback").then(
     () => true,

@@ -2,7 +2,7 @@ import type { Driver } from "../run/driver.ts";
 import type { Statement } from "../sql/compile.ts";
 import type { Client } from "./libsql-client.ts";
 import { libsqlDriver } from "./libsql-driver.ts";
-import { beginLocally, READ_LOCK } from "./libsql-file-transaction.ts";
+import { beginLocally, isInMemory, READ_LOCK } from "./libsql-file-transaction.ts";
 
 // The binding never resets a prepared statement that met SQLITE_BUSY. Its connection then commits
 // nothing more, though each later write reports success. `executeMultiple` does free its
@@ -33,6 +33,8 @@ export function libsqlFileDriver(client: Client): Driver {
   async function reconnectIfNeeded(): Promise<void> {
     if (!mustReconnect) return;
     mustReconnect = false;
+    // Its data would go. A write there still can't be lost: `WRITE_LOCK` fails before it.
+    if (await isInMemory(client)) return;
     if (client.reconnect) await client.reconnect();
     // A client without `reconnect` gives its connection away to a transaction, and opens another.
     else (await client.transaction("deferred")).close();

@@ -95,3 +95,26 @@ test("libSQL on a file: writes last after the bare client has met a lock", { ski
   await file.db.close();
   assert.equal(file.stored(), 100);
 });
+
+test("libSQL in memory keeps its tables when an attached file is locked", { skip }, async () => {
+  const { createClient } = await import("@libsql/client");
+  using folder = temporaryFolder();
+  const other = new DatabaseSync(folder.file("other.db"));
+  other.exec("create table theirs (v); create table notes (id)");
+  other.close();
+  await using db = fromLibsql(createClient({ url: ":memory:" }));
+  await exec(db, sql`attach ${folder.file("other.db")} as other`);
+  await exec(db, sql`create table mine (v)`);
+  await scanAll(db, sql`select v from theirs`);
+  const [program, ...args] = runScript(HOLDER, folder.file("other.db"), "exclusive");
+  const holder = spawn(program, args, { stdio: ["pipe", "pipe", "inherit"] });
+  const closed = once(holder, "close");
+  await once(holder.stdout, "data");
+  await Promise.all([
+    scanAll(db, sql`select v from theirs`),
+    sleep(40).then(() => holder.stdin.end()),
+  ]);
+  await closed;
+  await exec(db, sql`insert into mine values (1)`);
+  assert.deepEqual(await scanAll(db, sql`select v from mine`.into(t.int)), [1]);
+});
