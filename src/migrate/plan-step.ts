@@ -2,12 +2,13 @@ import { DbError, isDbError, misuse } from "../error/db-error.ts";
 import type { Database } from "../run/database.ts";
 import { InteractiveDatabase } from "../run/interactive-database.ts";
 import { checkLimits } from "../run/prepare.ts";
-import { foreignKeysSetBy, move } from "../run/script-as-written.ts";
+import { droppedBy } from "../run/script/foreign-keys.ts";
+import { foreignKeysSetBy } from "../run/script/pragmas.ts";
 import type { Tx } from "../run/session.ts";
-import { atLine, type ScriptStatement, splitScript } from "../sql/split-script.ts";
-import { lineAt, tokenize } from "../sql/tokenizer.ts";
+import { atLine, move, type ScriptStatement } from "../sql/script/statement.ts";
+import { splitScript } from "../sql/split-script.ts";
+import { lineAt } from "../sql/tokenizer.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
-import { droppedBy } from "./foreign-keys.ts";
 import { type Direction, type Migration, migrationError, variantOf } from "./migration.ts";
 
 /** A step that has been read, and that nothing but the database can now refuse. */
@@ -51,28 +52,28 @@ export function stepFailure(id: string, direction: Direction, cause: unknown): D
   });
 }
 
-function optsOut(text: string, db: Database): boolean {
-  let found = false;
-  tokenize(text, db.core.dialect.lexicon, (kind, token, start) => {
-    if (kind !== "comment") return;
+/** A text's statements, and whether a comment asks for them to have no transaction. */
+function readScript(text: string, db: Database): { all: ScriptStatement[]; optsOut: boolean } {
+  let optsOut = false;
+  const all = splitScript(text, db.core.dialect, (token, start) => {
     const refuse = (message: string): never => {
       throw atLine(misuse(message), lineAt(text, start));
     };
     if (DOWN_SECTION.test(token)) refuse("This section would run too: move it to a .down.sql file");
     const directive = /^--\s*rowkit\s*:(.*)/is.exec(token)?.[1]?.trim().toLowerCase();
-    if (directive === "no-transaction") found = true;
+    if (directive === "no-transaction") optsOut = true;
     else if (directive !== undefined) refuse('The only directive is "-- rowkit: no-transaction"');
   });
-  return found;
+  return { all, optsOut };
 }
 
 function planScript(text: string, isAtomic: boolean, db: Database): Plan {
-  const { dropDeletesRows, confine } = MIGRATION_ENGINES[db.dialect];
+  const { dropDeletesRows } = MIGRATION_ENGINES[db.dialect];
   const statements: ScriptStatement[] = [];
   let rebuilds = false;
   let turnsKeysOff = false;
-  const all = splitScript(text, db.core.dialect);
-  const hasTransaction = !optsOut(text, db) && isAtomic;
+  const { all, optsOut } = readScript(text, db);
+  const hasTransaction = !optsOut && isAtomic;
   for (const statement of all) {
     try {
       checkLimits(statement, db.core.driver.limits);
@@ -84,7 +85,7 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
         if (drops) throw misuse("SQLite can drop a table safely only in a transaction");
         statements.push(statement);
       } else if (!move(statement)) {
-        if (keys === undefined) statements.push({ ...statement, text: confine(statement.text) });
+        if (keys === undefined) statements.push(statement);
       } else if (!PLAIN_BOUNDARY.test(statement.text)) {
         throw misuse("A migration is one transaction: it may have a plain begin and commit only");
       }

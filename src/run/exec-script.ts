@@ -1,11 +1,14 @@
 import { type DbError, misuse, traceToCaller } from "../error/db-error.ts";
 import { describe } from "../shape/describe.ts";
-import { atLine, splitScript } from "../sql/split-script.ts";
+import { atLine, move, type ScriptStatement } from "../sql/script/statement.ts";
+import { splitScript } from "../sql/split-script.ts";
 import { Database } from "./database.ts";
 import type { Observed } from "./hooks.ts";
 import { checkOptions, FLAG, RUN_OPTIONS, type RunOptions } from "./options.ts";
 import { checkLimits } from "./prepare.ts";
-import { locateIn, move, runAsWritten } from "./script-as-written.ts";
+import { type AtomicScript, runAtomically } from "./script/atomic.ts";
+import { foreignKeysSetBy } from "./script/pragmas.ts";
+import { runAsWritten } from "./script-as-written.ts";
 import { type Queryable, sessionOf, watched } from "./session.ts";
 
 /**
@@ -15,6 +18,28 @@ import { type Queryable, sessionOf, watched } from "./session.ts";
 export interface ScriptOptions extends RunOptions {
   /** `false` runs the script as written, with no transaction around it. */
   readonly transaction?: boolean | undefined;
+}
+
+/**
+ * SQLite can't switch foreign keys within a transaction, so they are off for the whole script if
+ * they are for any of it. If it also changes rows while they should be on, they are checked.
+ */
+function asOneTransaction(all: readonly ScriptStatement[]): AtomicScript {
+  const statements: ScriptStatement[] = [];
+  let current: boolean | undefined;
+  let foreignKeys: boolean | undefined;
+  let checksKeys = false;
+  for (const statement of all) {
+    const sets = foreignKeysSetBy(statement);
+    current = sets ?? current;
+    if (sets !== undefined) continue;
+    statements.push(statement);
+    const { effect, verb } = statement.traits;
+    if (effect === "read" || verb === "pragma") continue;
+    if (foreignKeys !== false) foreignKeys = current;
+    checksKeys ||= current !== false && (effect === "write" || verb === "drop");
+  }
+  return { statements, foreignKeys, checksKeys, guardsDeletes: true };
 }
 
 async function run(db: Queryable, text: string, options: ScriptOptions = {}): Promise<void> {
@@ -36,11 +61,10 @@ async function run(db: Queryable, text: string, options: ScriptOptions = {}): Pr
     if (!statements.length) return;
     observed = session.observe("script", [{ text, args: [] }]);
     if (options.transaction !== false && !statements.some(move)) {
-      try {
-        await session.sendAll(statements, { signal: options.signal });
-      } catch (error) {
-        throw locateIn(statements, error);
-      }
+      const script = asOneTransaction(statements);
+      const failure =
+        script.statements.length && (await runAtomically(session, script, options.signal));
+      if (failure) throw await failure.explain();
     } else if (session instanceof Database) {
       await runAsWritten(session, statements, options.signal);
     } else {
@@ -54,9 +78,10 @@ async function run(db: Queryable, text: string, options: ScriptOptions = {}): Pr
 }
 
 /**
- * Runs many statements, all or nothing. An error has the `line` on which its statement starts,
- * where the driver tells. A script with its own `begin`, as a dump has, runs as written on one
- * connection; if it leaves a transaction open, that is rolled back and it is `misuse`.
+ * Runs many statements, all or nothing, such as a dump by `pg_dump` or `sqlite3`. Its settings end
+ * with it, and an error has the `line` of its statement or row. A script with its own `begin` runs
+ * as written on one connection; if it leaves a transaction open, that is rolled back and it is
+ * `misuse`.
  */
 export function execScript(db: Queryable, text: string, options?: ScriptOptions): Promise<void> {
   return watched(db, run(db, text, options));

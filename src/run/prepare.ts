@@ -1,5 +1,6 @@
 import { DbError, misuse, reword } from "../error/db-error.ts";
 import type { Param } from "../shape/column.ts";
+import { copyDirection, copyRefusal } from "../sql/client-copy.ts";
 import { compile, type Statement } from "../sql/compile.ts";
 import type { Sql } from "../sql/fragment.ts";
 import type { Core } from "./core.ts";
@@ -29,6 +30,9 @@ export function prepare(core: Core, query: Sql): Statement {
   const statement = compile(query, core);
   if (statement.traits.effect === "control") {
     throw misuse(`"${statement.traits.verb}" can't be sent as SQL: use withTx, begin or batch`);
+  }
+  if (statement.traits.verb === "copy" && copyDirection(statement.text, core.dialect.lexicon)) {
+    throw copyRefusal();
   }
   checkLimits(statement, core.driver.limits);
   return statement;

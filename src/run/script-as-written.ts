@@ -1,36 +1,14 @@
 import { DbError, isDbError, misuse } from "../error/db-error.ts";
-import { atLine, type ScriptStatement } from "../sql/split-script.ts";
+import { atLine, move, type ScriptStatement, scriptStatement } from "../sql/script/statement.ts";
 import type { Database } from "./database.ts";
 import { ENGINES } from "./engines.ts";
 import { InteractiveDatabase } from "./interactive-database.ts";
 import type { Lease } from "./lease.ts";
+import { locateIn } from "./script/locate.ts";
+import { foreignKeysSetBy, keysOffBeforeBegin } from "./script/pragmas.ts";
+import { saveSettings } from "./script/settings.ts";
 import { rollBack } from "./steps.ts";
 import { retryBusy } from "./wait.ts";
-
-/** An error of one of these statements, told its line if it says which. */
-export function locateIn(statements: readonly ScriptStatement[], error: unknown): unknown {
-  if (!isDbError(error)) return error;
-  const failed = statements[statements.length === 1 ? 0 : (error.index ?? -1)];
-  return failed ? atLine(error, failed.line) : error;
-}
-
-/** What a statement does to the outermost transaction. */
-export function move({
-  traits: { verb, effect },
-  text,
-}: ScriptStatement): "opens" | "commits" | "undoes" | undefined {
-  if (effect !== "control") return undefined;
-  if (verb === "begin" || verb === "start") return "opens";
-  if (verb === "commit" || verb === "end") return "commits";
-  const isWhole = verb === "abort" || (verb === "rollback" && !/\bto\b/i.test(text));
-  return isWhole ? "undoes" : undefined;
-}
-
-/** What a `pragma foreign_keys = …` statement sets them to. */
-export function foreignKeysSetBy({ text }: ScriptStatement): boolean | undefined {
-  const value = /^pragma\s+foreign_keys\s*[=(]\s*['"]?(\w+)/i.exec(text)?.[1];
-  return value === undefined ? undefined : /^(on|true|yes|1)$/i.test(value);
-}
 
 const leftOpen = (): DbError =>
   misuse("The script leaves a transaction open, so that was rolled back: end it with commit");
@@ -41,13 +19,14 @@ async function onConnection(
   signal?: AbortSignal,
 ): Promise<void> {
   const { connection, core } = lease;
-  const togglesKeys = statements.some((statement) => foreignKeysSetBy(statement) !== undefined);
   const { failsOnLocks, survivesFailedCommit } = ENGINES[core.dialect.name];
   let isOpen = false;
   let isBroken = false;
-  let keys: unknown;
+  let restore: (() => Promise<void>) | undefined;
   try {
-    if (togglesKeys) keys = (await lease.run("pragma foreign_keys")).rows[0]?.[0];
+    restore = await saveSettings(statements, core.dialect, (own) =>
+      lease.call((cancel) => connection.run(own, cancel), own, false),
+    );
     for (const statement of statements) {
       const moves = move(statement);
       const commits =
@@ -73,12 +52,23 @@ async function onConnection(
     try {
       const level = { depth: 0, readOnly: false, isolation: undefined };
       isBroken ||= (await rollBack(lease, level, () => isOpen)) !== "undone";
-      // A dump turns foreign keys off and never back on, and the connection serves others next.
-      if (keys !== undefined && !isBroken) await lease.run(`pragma foreign_keys = ${Number(keys)}`);
+      // The connection serves others next, so one that keeps the script's settings is given up.
+      if (!isBroken) {
+        await restore?.().catch(() => {
+          isBroken = true;
+        });
+      }
     } finally {
       lease.release(isBroken);
     }
   }
+}
+
+/** What goes in one request. */
+interface Part {
+  readonly statements: ScriptStatement[];
+  readonly foreignKeys: boolean;
+  readonly isAtomic: boolean;
 }
 
 /** For a driver with no connection to lend: each `begin` … `commit` goes as one atomic batch. */
@@ -87,7 +77,7 @@ async function inBatches(
   statements: readonly ScriptStatement[],
   signal?: AbortSignal,
 ): Promise<void> {
-  const parts: { statements: ScriptStatement[]; foreignKeys: boolean; isAtomic: boolean }[] = [];
+  const parts: Part[] = [];
   let open: ScriptStatement[] | undefined;
   let foreignKeys = true;
   for (const statement of statements) {
@@ -104,6 +94,22 @@ async function inBatches(
     if (moves && open) parts.push({ statements: open, foreignKeys, isAtomic: true });
   }
   if (open) parts.pop();
+  // Foreign keys are a batch's own option, and a request to Postgres has no session.
+  const pragmas = parts.flatMap((part) => (db.dialect === "sqlite" ? part.statements : []));
+  const restore = await saveSettings(pragmas, db.core.dialect, (own) => db.send(own, undefined));
+  try {
+    await sendParts(db, parts, signal);
+  } finally {
+    await restore();
+  }
+  if (open) throw leftOpen();
+}
+
+async function sendParts(
+  db: Database,
+  parts: readonly Part[],
+  signal?: AbortSignal,
+): Promise<void> {
   for (const part of parts) {
     const [first] = part.statements;
     try {
@@ -117,15 +123,33 @@ async function inBatches(
       throw locateIn(part.statements, error);
     }
   }
-  if (open) throw leftOpen();
 }
 
-/** Runs a script with no transaction around it, and leaves none open. */
+/** Gives each `copy` that is in no transaction one of its own. */
+function withWholeCopies(db: Database, statements: readonly ScriptStatement[]): ScriptStatement[] {
+  const all: ScriptStatement[] = [];
+  let isOpen = false;
+  let inCopy = false;
+  for (const statement of statements) {
+    const { copy, endsCopy, line, text } = statement;
+    const moves = move(statement);
+    if (moves) isOpen = moves === "opens" || /\band\s+chain\b/i.test(text);
+    if (copy && !isOpen && !inCopy) all.push(scriptStatement("begin", db.core.dialect, line));
+    all.push(statement);
+    if (endsCopy && !isOpen) all.push(scriptStatement("commit", db.core.dialect, line));
+    inCopy = !!copy && !endsCopy;
+  }
+  return all;
+}
+
+/** Runs a script with no transaction around it. It leaves none open, and no setting changed. */
 export async function runAsWritten(
   db: Database,
-  statements: readonly ScriptStatement[],
+  script: readonly ScriptStatement[],
   signal?: AbortSignal,
 ): Promise<void> {
+  const statements =
+    db.dialect === "sqlite" ? keysOffBeforeBegin(script) : withWholeCopies(db, script);
   const lease = db instanceof InteractiveDatabase ? await db.lease(false, signal) : undefined;
   if (lease && !lease.connection.control) return await onConnection(lease, statements, signal);
   lease?.release(false);

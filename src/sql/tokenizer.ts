@@ -30,12 +30,14 @@ export function lineAt(text: string, position: number): number {
 
 /**
  * Calls `visit` with each token but white space, in time linear in the text. Throws `misuse` for
- * a string, name or comment that never ends: it would swallow whatever is put after it.
+ * a string, name or comment that never ends: it would swallow whatever is put after it. After
+ * each token, `skipTo` may name a later position to go on from.
  */
 export function tokenize(
   text: string,
   lexicon: Lexicon,
   visit: (kind: TokenKind, token: string, start: number) => void,
+  skipTo?: () => number,
 ): void {
   for (let start = 0; start < text.length; ) {
     if (" \n\t\r\f\ufeff".includes(text[start] as string)) {
@@ -50,6 +52,6 @@ export function tokenize(
     if (match && group < 3) end = lexicon.close(text, end, match[0]);
     if (end < 0) throw misuse(`The ${kind} that opens on line ${lineAt(text, start)} never closes`);
     visit(kind, text.slice(start, end), start);
-    start = end;
+    start = skipTo ? Math.max(end, skipTo()) : end;
   }
 }

@@ -1,0 +1,69 @@
+import { DbError, isDbError } from "../../error/db-error.ts";
+import type { Statement } from "../../sql/compile.ts";
+import type { Fragment } from "../../sql/fragment.ts";
+import { sqlite } from "../../sql/sqlite.ts";
+import { sql } from "../../sql/tag.ts";
+import { tokenize } from "../../sql/tokenizer.ts";
+import { unquote } from "../../sql/unquote.ts";
+
+// With foreign keys on, SQLite deletes a table's rows before it drops it, which empties each child
+// that cascades. The checks here are statements that fail, so that they can stop a batch.
+
+const FINDINGS = {
+  cascade: (child: string, parent: string) =>
+    `Dropping "${parent}", or its rows, would delete or change rows of "${child}", which refers to it with an "on delete" action, and foreign keys can't be turned off here (D1, a Durable Object, a function step, an open transaction). Copy "${child}" aside and drop it first`,
+  orphan: (child: string, parent: string) =>
+    `"${child}" would be left with rows that refer to no row of "${parent}". SQL that drops a table or turns foreign keys off is checked as a whole, and its deletes may not cascade`,
+  dangling: (child: string, parent: string) =>
+    `"${child}" would be left referring to "${parent}", which is dropped. To rebuild a table, create the new one, copy, drop the old one, and only then rename`,
+};
+
+function failFor(finding: keyof typeof FINDINGS, pairs: Fragment): Fragment {
+  const text = sql`'rowkit:' || hex(json_array(${finding}, child, parent))`;
+  // `raise` is for triggers alone, but a JSON path that is malformed is quoted in its error.
+  return sql`select json_extract('{}', ${text}) from (${pairs} limit 1)`;
+}
+
+// Cloudflare refuses any look at its own tables.
+const childrenOf = (parent: string): Fragment => sql`select m.name as child, f."table" as parent
+from sqlite_master as m, pragma_foreign_key_list(m.name) as f
+where m.type = 'table' and m.name not glob '_cf_*' and f."table" = ${parent} collate nocase`;
+
+/** The table that a `drop table` statement names. */
+export function droppedBy({ text, traits }: Statement): string | undefined {
+  if (traits.verb !== "drop") return undefined;
+  const words: string[] = [];
+  tokenize(text, sqlite.lexicon, (kind, token) => {
+    if (kind !== "comment" && kind !== "symbol") words.push(unquote(token));
+  });
+  return words[1]?.toLowerCase() === "table" ? words.at(-1) : undefined;
+}
+
+/** Fails if dropping the table, with foreign keys on, would change another one. */
+export function checkNoCascade(table: string): Fragment {
+  return failFor(
+    "cascade",
+    sql`${childrenOf(table)} and m.name <> ${table} collate nocase
+and f.on_delete not in ('NO ACTION', 'RESTRICT')`,
+  );
+}
+
+/** Fail if any foreign key is broken, or names one of these tables and that no longer exists. */
+export function checkForeignKeys(dropped: readonly string[]): Fragment[] {
+  const isGone = sql`not exists (select 1 from sqlite_master where name = f."table" collate nocase)`;
+  return [
+    ...dropped.map((table) => failFor("dangling", sql`${childrenOf(table)} and ${isGone}`)),
+    failFor("orphan", sql`select "table" as child, parent from pragma_foreign_key_check`),
+  ];
+}
+
+/** What one of these checks found, if the error is theirs. */
+export function findingIn(error: unknown): DbError | undefined {
+  const said = isDbError(error) && String((error.driverError as Error | undefined)?.message);
+  const hex = said && /rowkit:(5B22[\dA-F]+)/.exec(said)?.[1];
+  if (!hex) return undefined;
+  const found = JSON.parse(decodeURIComponent(hex.replace(/../g, "%$&")));
+  const [finding, child, parent] = found as [keyof typeof FINDINGS, string, string];
+  const kind = finding === "cascade" ? "unsupported" : "foreign_key";
+  return new DbError(kind, FINDINGS[finding](child, parent), { table: child });
+}
