@@ -9,8 +9,6 @@ import { atLine, type ScriptStatement, scriptStatement } from "./script/statemen
 import { statementEnds } from "./statement-ends.ts";
 import { type TokenKind, tokenize } from "./tokenizer.ts";
 
-export { atLine, type ScriptStatement };
-
 /** Makes a function that gives the line of a position, for positions that never go back. */
 function lineCounter(text: string): (position: number) => number {
   const breaks = /\r\n?|\n/g;
