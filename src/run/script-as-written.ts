@@ -1,17 +1,15 @@
-import { DbError, isDbError, misuse } from "../error/db-error.ts";
-import { atLine, move, type ScriptStatement, scriptStatement } from "../sql/script/statement.ts";
+import { isDbError } from "../error/db-error.ts";
+import { move, type ScriptStatement, scriptStatement } from "../sql/script/statement.ts";
 import type { Database } from "./database.ts";
 import { ENGINES } from "./engines.ts";
 import { InteractiveDatabase } from "./interactive-database.ts";
 import type { Lease } from "./lease.ts";
+import { inBatches, leftOpen } from "./script/in-batches.ts";
 import { locateIn } from "./script/locate.ts";
-import { foreignKeysSetBy, keysOffBeforeBegin } from "./script/pragmas.ts";
+import { keysOffBeforeBegin } from "./script/pragmas.ts";
 import { saveSettings } from "./script/settings.ts";
 import { rollBack } from "./steps.ts";
 import { retryBusy } from "./wait.ts";
-
-const leftOpen = (): DbError =>
-  misuse("The script leaves a transaction open, so that was rolled back: end it with commit");
 
 async function onConnection(
   lease: Lease,
@@ -60,67 +58,6 @@ async function onConnection(
       }
     } finally {
       lease.release(isBroken);
-    }
-  }
-}
-
-/** What goes in one request. */
-interface Part {
-  readonly statements: ScriptStatement[];
-  readonly foreignKeys: boolean;
-  readonly isAtomic: boolean;
-}
-
-/** For a driver with no connection to lend: each `begin` … `commit` goes as one atomic batch. */
-async function inBatches(
-  db: Database,
-  statements: readonly ScriptStatement[],
-  signal?: AbortSignal,
-): Promise<void> {
-  const parts: Part[] = [];
-  let open: ScriptStatement[] | undefined;
-  let foreignKeys = true;
-  for (const statement of statements) {
-    const moves = move(statement);
-    const sets = foreignKeysSetBy(statement);
-    if (moves === "undoes" || (moves && (moves === "opens") === !!open)) {
-      const message = `This driver can't run "${statement.traits.verb}" at this point of a script`;
-      throw atLine(new DbError("unsupported", message), statement.line);
-    }
-    if (moves) open = moves === "opens" ? [] : undefined;
-    else if (open) open.push(statement);
-    else if (sets !== undefined) foreignKeys = sets;
-    else parts.push({ statements: [statement], foreignKeys, isAtomic: false });
-    if (moves && open) parts.push({ statements: open, foreignKeys, isAtomic: true });
-  }
-  if (open) parts.pop();
-  // Foreign keys are a batch's own option, and a request to Postgres has no session.
-  const pragmas = parts.flatMap((part) => (db.dialect === "sqlite" ? part.statements : []));
-  const restore = await saveSettings(pragmas, db.core.dialect, (own) => db.send(own, undefined));
-  try {
-    await sendParts(db, parts, signal);
-  } finally {
-    await restore();
-  }
-  if (open) throw leftOpen();
-}
-
-async function sendParts(
-  db: Database,
-  parts: readonly Part[],
-  signal?: AbortSignal,
-): Promise<void> {
-  for (const part of parts) {
-    const [first] = part.statements;
-    try {
-      const isLone =
-        !part.isAtomic && (part.foreignKeys || /^(pragma|vacuum)$/.test(first?.traits.verb ?? ""));
-      if (first)
-        await (isLone
-          ? db.send(first, signal)
-          : db.sendAll(part.statements, { signal, foreignKeys: part.foreignKeys }));
-    } catch (error) {
-      throw locateIn(part.statements, error);
     }
   }
 }

@@ -226,6 +226,19 @@ check(
   },
 );
 
+check(
+  "a setting holds to the end of a script that has no transaction",
+  { needs: ["postgres"] },
+  async ({ db }) => {
+    await execScript(db, "drop schema if exists elsewhere cascade; create schema elsewhere");
+    const text = "set search_path = elsewhere; create table q as select 'here' as place";
+    await execScript(db, text, { transaction: false });
+    assert.deepEqual(await column(db, sql`select place from elsewhere.q`), ["here"]);
+    await failure(column(db, sql`select place from q`), "syntax");
+    await execScript(db, "drop schema elsewhere cascade");
+  },
+);
+
 check("what only psql can run is refused unsent", { needs: ["postgres"] }, async ({ db }) => {
   await createNotes(db);
   for (const query of [sql`copy notes from stdin`, sql`COPY (select 1) TO /* a */ STDOUT`]) {

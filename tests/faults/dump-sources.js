@@ -71,7 +71,7 @@ export function postgresSource(seed, size) {
     create table parts (n int) partition by range (n);
     create table part_1 partition of parts default; insert into parts values (1), (null);
     ${tables.join("\n")}
-    create materialized view counted as select count(*) from log;`;
+    create materialized view counted as select count(*) from log with no data;`;
 }
 
 export function sqliteSource(seed, size) {

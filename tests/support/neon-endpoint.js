@@ -4,7 +4,16 @@ import { listen, loseReply, readJson, reply } from "./loopback.js";
 
 const asText = { getTypeParser: () => (text) => text };
 
-const FIELDS = ["message", "severity", "detail", "table", "column", "constraint", "routine"];
+const FIELDS = [
+  "message",
+  "severity",
+  "detail",
+  "table",
+  "column",
+  "constraint",
+  "routine",
+  "where",
+];
 
 /** A failure that is not Postgres's own has an empty `code`. */
 const describe = (error) => ({

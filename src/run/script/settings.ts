@@ -7,15 +7,19 @@ import { pragmaSetBy } from "./pragmas.ts";
 /** Runs a statement on the script's connection. */
 export type Run = (statement: ScriptStatement) => Eventually<Result>;
 
+/** A query's call of set_config for the whole session, with no string before it. */
+const SELECTED_SETTING = /^(select\s[^'$]*?\bset_config\s*\([^()]*,\s*)false\s*\)/i;
+
 /** The statement, such that a Postgres setting that it makes ends with the transaction. */
 export function confine(statement: ScriptStatement): ScriptStatement {
-  if (!/^(set|select)$/.test(statement.traits.verb)) return statement;
+  if (!/^(set|reset|select)$/.test(statement.traits.verb)) return statement;
   const text = statement.text
     .replace(
       /^set\s+(?:session\s+(?!auth))?(?!\s|(?:local|transaction|constraints|session|characteristics)\s)/i,
       "set local ",
     )
-    .replace(/^(select\s+(?:pg_catalog\.)?set_config\s*\([^()]*,\s*)false\s*\)$/i, "$1true)");
+    .replace(/^reset\s+(?!all$|role$)([\w.]+)$/i, "set local $1 to default")
+    .replace(SELECTED_SETTING, "$1true)");
   return { ...statement, text };
 }
 
