@@ -209,6 +209,11 @@ copy q (id, name) from stdin;\n1\ta\n2\tb\n${row}\n4\td\n\\.\n`;
     assert.doesNotMatch(JSON.stringify(error), /secret/);
   }
   await failure(execScript(db, load("3\tc").slice(0, -3)), "misuse", /^Line 2: .*cut off/);
+  await failure(
+    execScript(db, load("3").replace("(id, name)", "")),
+    "invalid_input",
+    /5: .*fields/,
+  );
   await failure(column(db, sql`select name from q`), "syntax");
 });
 

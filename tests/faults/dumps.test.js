@@ -139,6 +139,30 @@ test("a dump of an index that can't be rebuilt names the way out", {
   }
 });
 
+test("older full-text tables, and what a dropped table leaves, load", {
+  skip: noSqlite3,
+}, async () => {
+  const source = `create table gone (id integer primary key autoincrement); drop table gone;
+    create virtual table three using fts3(a text, b, tokenize porter);
+    create virtual table four using fts4(languageid="lang");
+    insert into three values ('cats', 'dogs'); insert into four (docid, content, lang) values (7, 'hund', 2);`;
+  await using db = await connect(":memory:");
+  await execScript(db, sqlite3(":memory:", `${source}\n.dump`));
+  const found = sql`select (select b from three where three match 'cat') as b,
+    (select docid from four where four match 'hund' and lang = 2) as id`;
+  assert.deepEqual(await scanRow(db, found), { b: "dogs", id: 7 });
+});
+
+test("a dump with large objects is all or nothing", { skip: noPgDump }, async () => {
+  const [source, copy] = [await freshPostgres(), await freshPostgres()];
+  psql(source, "create table a as select lo_from_bytea(0, 'bytes') as object");
+  const dump = output("pg_dump", [source]);
+  await using db = await postgres4.at(copy);
+  await assert.rejects(execScript(db, `${dump}select nothing;`), { line: dump.split("\n").length });
+  await execScript(db, dump);
+  assert.equal(contents(copy), contents(source));
+});
+
 const TABLE = "create table big (id integer primary key, body text);";
 const BIG = {
   async sqlite(rows, folder) {

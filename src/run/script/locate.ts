@@ -6,11 +6,21 @@ import { InteractiveDatabase } from "../interactive-database.ts";
 import type { Session } from "../session.ts";
 import { findingIn } from "./foreign-keys.ts";
 
+/** An error of the statements that stand for a `copy`, in the terms of that `copy`. */
+function asCopyError(error: DbError, sql: string): DbError {
+  const { routine } = Object(error.driverError);
+  const message =
+    routine === "record_in"
+      ? "The row, or a composite value in it, is malformed or has the wrong number of fields"
+      : error.message.replace(/\. If a parameter .*/, "");
+  return reword(error, message, { sql });
+}
+
 /** An error of one of these statements, told its line if it says which. */
 export function locateIn(statements: readonly ScriptStatement[], error: unknown): unknown {
   if (!isDbError(error)) return error;
   const failed = statements[statements.length === 1 ? 0 : (error.index ?? -1)];
-  const told = failed?.copy ? reword(error, error.message, { sql: failed.copy }) : error;
+  const told = failed?.copy ? asCopyError(error, failed.copy) : error;
   return atLine(told, lineOfRow(error) ?? failed?.line ?? 0);
 }
 

@@ -14,6 +14,8 @@ const INSERT = /^INSERT INTO (\w+|"(?:[^"]|"")+")(?:\([^)]*\))? VALUES\(/;
 /** SQLite makes these itself, and only some builds have the finer statistics. */
 const INTERNAL =
   /^(create\s+table\s+(if\s+not\s+exists\s+)?["`]?sqlite_(sequence|stat\d)|insert into sqlite_stat[34])\b/i;
+const DUMP_VERBS = /^(pragma|begin|create|insert|analyze|commit)$/;
+const CLEAR_SEQUENCES = "DELETE FROM sqlite_sequence";
 
 const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
@@ -62,8 +64,13 @@ export function adaptSqliteDump(
   }
   // sqlite_sequence outlives the last table that needed it, and is then dumped for nothing.
   const lacksSequences =
-    /^PRAGMA foreign_keys=OFF;\s+BEGIN TRANSACTION;\s+CREATE /m.test(text.slice(0, 300)) &&
-    !/\bautoincrement\b/i.test(text);
+    /^PRAGMA foreign_keys=OFF;\s+BEGIN TRANSACTION;/m.test(text.slice(0, 300)) &&
+    statements.every(
+      (each) => DUMP_VERBS.test(each.traits.verb) || each.text === CLEAR_SEQUENCES,
+    ) &&
+    !statements.some(
+      (each) => each.traits.verb === "create" && /\bautoincrement\b/i.test(each.text),
+    );
   const created = new Set<ScriptStatement>();
   const dumped = new Set<string>();
   const createOnce = (owner: ScriptStatement): ScriptStatement[] => {
@@ -76,7 +83,7 @@ export function adaptSqliteDump(
     if (tables.has(statement)) return createOnce(statement);
     if (INTERNAL.test(own) || (hasSchemaRows && own.startsWith("PRAGMA writable_schema=")))
       return [];
-    if (lacksSequences && /^(DELETE FROM|INSERT INTO) sqlite_sequence\b/.test(own)) return [];
+    if (lacksSequences && own === CLEAR_SEQUENCES) return [];
     if (!storage.size) return statement;
     const [head = "", target = ""] = CREATE.exec(own) ?? INSERT.exec(own) ?? [];
     const name = unquote(target);
