@@ -7,7 +7,7 @@ import type { Session } from "../session.ts";
 import { findingIn } from "./foreign-keys.ts";
 
 /** An error of the statements that stand for a `copy`, in the terms of that `copy`. */
-function asCopyError(error: DbError, sql: string): DbError {
+function asCopyError(error: DbError, sql: string | undefined): DbError {
   const { routine } = Object(error.driverError);
   const message =
     routine === "record_in"
@@ -20,8 +20,9 @@ function asCopyError(error: DbError, sql: string): DbError {
 export function locateIn(statements: readonly ScriptStatement[], error: unknown): unknown {
   if (!isDbError(error)) return error;
   const failed = statements[statements.length === 1 ? 0 : (error.index ?? -1)];
-  const told = failed?.copy ? asCopyError(error, failed.copy) : error;
-  return atLine(told, lineOfRow(error) ?? failed?.line ?? 0);
+  const row = lineOfRow(error);
+  const told = row || failed?.copy ? asCopyError(error, failed?.copy) : error;
+  return atLine(told, row ?? failed?.line ?? 0);
 }
 
 /** One way to send a script's statements, all or nothing. */
