@@ -11,6 +11,10 @@ export class Writer {
   readonly args: Param[] = [];
   /** The bare values behind `args`, at the same positions. */
   readonly values: unknown[] = [];
+  /** The length of the text so far. */
+  length = 0;
+  /** Set by a part that must see the whole text before it is final. */
+  revise: ((text: string) => string) | undefined;
   readonly #pieces: string[] = [];
   /** How many pieces lie before the last parameter's end. */
   #settled = 0;
@@ -32,7 +36,9 @@ export class Writer {
     const seam = (this.#pieces.at(-1)?.at(-1) ?? "") + text[0];
     const fuses = seam === "--" || seam === "/*" || seam === "''" || /\w\$|\?\w/.test(seam);
     const extendsParam = this.#settled === this.#pieces.length && /^\w\w/.test(seam);
-    this.#pieces.push(fuses || extendsParam ? ` ${text}` : text);
+    const piece = fuses || extendsParam ? ` ${text}` : text;
+    this.#pieces.push(piece);
+    this.length += piece.length;
     return WRITTEN;
   }
 
@@ -51,10 +57,17 @@ export class Writer {
 
   /** Takes back the text since the last parameter. */
   retract(): string {
-    return this.#pieces.splice(this.#settled).join("");
+    const text = this.#pieces.splice(this.#settled).join("");
+    this.length -= text.length;
+    return text;
+  }
+
+  /** The text so far, not yet revised. */
+  get draft(): string {
+    return this.#pieces.join("");
   }
 
   toString(): string {
-    return this.#pieces.join("");
+    return this.revise ? this.revise(this.draft) : this.draft;
   }
 }

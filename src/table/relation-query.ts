@@ -12,9 +12,6 @@ import type { FieldSql } from "./source.ts";
 import type { FieldInfo } from "./table-info.ts";
 import { orderList } from "./table-order.ts";
 
-/** Past this many values, Postgres gets tuples as typed arrays rather than one parameter each. */
-const MOST_SPELLED_OUT = 30_000;
-
 /** The names under which a related row has the values that match its parent's. */
 export function linkNames({ spec }: RelationPlan): string[] {
   return spec.link.map(({ name }, i) => (spec.through ? `rowkit.link${i}` : name));
@@ -26,8 +23,7 @@ export function relationQuery(relation: RelationPlan, keys: readonly unknown[]):
   const { view, projection } = relation.plan;
   const [junction, to = []] = spec.through ?? [];
   const link = spec.link.map(({ name }) => (junction ?? view.table).c[name] as FieldSql);
-  const isLong = link.length > 1 && keys.length * link.length > MOST_SPELLED_OUT;
-  const types = parentLink.map(({ type }): ListColumn => [type, isLong || isCast(type)]);
+  const types = parentLink.map(({ type }): ListColumn => [type, isCast(type)]);
   const matched = inList(
     link.length > 1 ? sql`(${commas(link)})` : commas(link),
     new ListSql(keys, types),
@@ -46,9 +42,11 @@ export function relationQuery(relation: RelationPlan, keys: readonly unknown[]):
       ({ type }, i) => [names[i] as string, new ColumnType(type.codec)] as const,
     );
     join = sql` inner join ${junction}${conditionClause("on", pairs)}`;
-    const selected = link.map(({ text }, i) => {
-      const value = isReadAsText(view, spec.link[i] as FieldInfo) ? `cast(${text} as text)` : text;
-      return trusted(`${value} as "${names[i]}"`);
+    const selected = link.map((column, i) => {
+      const value = isReadAsText(view, spec.link[i] as FieldInfo)
+        ? sql`cast(${column} as text)`
+        : column;
+      return sql`${value} as ${trusted(`"${names[i]}"`)}`;
     });
     list = commas([list, ...selected]);
     shape = new RowType([...shape.fields, ...extra], false);

@@ -182,7 +182,7 @@ export class SelectSql extends Sql {
       column: name,
       type,
     }));
-    return new SourceSql(sql`(${this}) as ${trusted(quoteName(alias))}` as Sql, alias, fields);
+    return new SourceSql(sql`(${this})` as Sql, alias, fields);
   }
 }
 

@@ -2,9 +2,11 @@ import { checkOptions, FLAG } from "../run/options.ts";
 import { ColumnType } from "../shape/column.ts";
 import { loosely } from "../shape/plan.ts";
 import { type Row as RowShape, RowType } from "../shape/row.ts";
-import { Deferred, type Fragment, type Query, Sql, trusted } from "../sql/fragment.ts";
-import { quoteName } from "../sql/tag.ts";
+import { Deferred, deferred, type Fragment, type Query, Sql, trusted } from "../sql/fragment.ts";
+import { quoteName, separated } from "../sql/tag.ts";
 import type { Encodable } from "./encode-field.ts";
+import { writeName } from "./name-clashes.ts";
+import type { Origin } from "./name-uses.ts";
 import { TEXT } from "./option-rules.ts";
 
 /** Carries the name of a table, an alias or a subquery, for the type checker only. */
@@ -43,12 +45,17 @@ export class FieldSql extends Sql {
   readonly source: string;
   readonly text: string;
 
-  constructor(source: string, field: Encodable) {
-    const text = `${quoteName(source)}.${quoteName(field.column)}`;
+  constructor(source: string, field: Encodable, origin?: Origin) {
+    const rest = `.${quoteName(field.column)}`;
+    const text = quoteName(source) + rest;
     const { codec, isNullable } = field.type;
     super(
       undefined,
-      [new Deferred((writer) => writer.text(text))],
+      [
+        new Deferred((writer) =>
+          origin ? writeName(writer, text, origin, rest.length) : writer.text(text),
+        ),
+      ],
       new ColumnType(codec, isNullable),
     );
     this.field = field;
@@ -77,10 +84,14 @@ export class SourceSql extends Sql {
   readonly c: Readonly<Record<string, FieldSql>>;
   readonly row: RowType;
 
-  constructor(definition: Sql, name: string, fields: readonly Encodable[]) {
-    super(undefined, [definition]);
+  /** `of` is a table's quoted name or a subquery. Unless `isAlias`, that name ends in `name`. */
+  constructor(of: string | Sql, name: string, fields: readonly Encodable[], isAlias = true) {
+    const origin = { name: name.toLowerCase(), id: of, isTable: !isAlias };
+    const alias = isAlias ? ` as ${quoteName(name)}` : "";
+    const [subquery, text] = typeof of === "string" ? [[], of + alias] : [[of], alias];
+    super(undefined, [...subquery, deferred((writer) => writeName(writer, text, origin))]);
     this.name = name;
-    const columns = fields.map((field) => [field.name, new FieldSql(name, field)]);
+    const columns = fields.map((field) => [field.name, new FieldSql(name, field, origin)]);
     this.c = Object.freeze(Object.setPrototypeOf(Object.fromEntries(columns), null));
     this.row = shapeOf(fields);
   }
@@ -88,10 +99,11 @@ export class SourceSql extends Sql {
   columns(options: { readonly qualified?: boolean; readonly prefix?: string } = {}): Sql {
     checkOptions(options, { qualified: FLAG, prefix: TEXT });
     const { qualified = true, prefix } = options;
-    const items = Object.values(this.c).map(({ text, field: { column } }) => {
+    const items = Object.values(this.c).map((each) => {
+      const { column } = each.field;
       const alias = prefix ? ` as ${quoteName(`${prefix}.${column}`)}` : "";
-      return (qualified ? text : quoteName(column)) + alias;
+      return new Sql(undefined, [qualified ? each : trusted(quoteName(column)), trusted(alias)]);
     });
-    return trusted(items.join(", "));
+    return separated(items, trusted(", "));
   }
 }

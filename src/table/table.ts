@@ -1,8 +1,6 @@
 import { misuse } from "../error/db-error.ts";
 import type { Column, OUTPUT } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
-import { trusted } from "../sql/fragment.ts";
-import { quoteName } from "../sql/tag.ts";
 import { readDeclaration } from "./read-declaration.ts";
 import { type Source, SourceSql } from "./source.ts";
 import type { TableInfo } from "./table-info.ts";
@@ -48,13 +46,13 @@ export class TableSql extends SourceSql {
   readonly #info: TableInfo;
 
   constructor(info: TableInfo) {
-    super(trusted(info.quoted), info.name, info.fields);
+    super(info.quoted, info.name, info.fields, false);
     this.#info = info;
   }
 
   as(alias: string): SourceSql {
     const { quoted, fields } = this.#info;
-    return new SourceSql(trusted(`${quoted} as ${quoteName(alias)}`), alias, fields);
+    return new SourceSql(quoted, alias, fields);
   }
 
   static info(table: TableSql): TableInfo {
