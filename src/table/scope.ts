@@ -64,9 +64,25 @@ export function readScope(table: TableInfo, scope: unknown, dialect: DialectName
 const isWholeKey = ({ key }: TableInfo, field: FieldInfo): boolean =>
   key.length === 1 && key[0] === field;
 
+/** The names that any table may give its key, and that so say nothing of whose key it is. */
+const GENERAL_NAME = /^_?(id|uid|uuid|guid|rowid|pk|key|code|slug|name)$/i;
+
+/** A key's own table, and those that it is declared to refer to. */
+function ownersOf(table: TableInfo, key: FieldInfo): string[] {
+  const references = table.references.filter(({ fields }) => fields.includes(key));
+  return [table.quoted, ...references.map((it) => it.target().table.quoted)];
+}
+
+/** Whether two fields of one name are the keys of two tables, and have only the name in common. */
+function areOwnKeys(a: TableInfo, ours: FieldInfo, b: TableInfo, theirs: FieldInfo): boolean {
+  if (!isWholeKey(a, ours) || !isWholeKey(b, theirs) || !GENERAL_NAME.test(ours.name)) return false;
+  const owners = ownersOf(a, ours);
+  return !ownersOf(b, theirs).some((owner) => owners.includes(owner));
+}
+
 /**
  * What a scope demands of a table, which may be a related one: the same of each field that has
- * the same name. Two tables' own keys are different things, though both be named `id`.
+ * the same name, unless both are their tables' own keys.
  */
 export function bindingsFor(
   scope: Scope | undefined,
@@ -74,10 +90,9 @@ export function bindingsFor(
   dialect: DialectName,
 ): readonly Binding[] {
   if (!scope || scope.table === table) return scope?.bindings ?? [];
-  const isOther = scope.table.quoted !== table.quoted;
   return scope.bindings.flatMap(({ field, value }) => {
     const twin = table.byName.get(field.name);
-    if (!twin || (isOther && isWholeKey(table, twin) && isWholeKey(scope.table, field))) return [];
+    if (!twin || areOwnKeys(scope.table, field, table, twin)) return [];
     return bind(twin, value, dialect, "A scope");
   });
 }

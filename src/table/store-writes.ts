@@ -1,4 +1,4 @@
-import { misuse } from "../error/db-error.ts";
+import { DbError, misuse } from "../error/db-error.ts";
 import { exec } from "../run/exec.ts";
 import type { RunOptions } from "../run/options.ts";
 import { scanMaybe, scanRow } from "../run/scan.ts";
@@ -20,7 +20,7 @@ import {
 } from "./row-values.ts";
 import { withoutScope, withScope } from "./scope.ts";
 import { countMatching, getRow } from "./store-reads.ts";
-import type { FieldInfo } from "./table-info.ts";
+import type { FieldInfo, TableInfo } from "./table-info.ts";
 import type { View } from "./view.ts";
 import { conditionsOf } from "./where.ts";
 import { assignments, valuesClause } from "./write-text.ts";
@@ -59,9 +59,20 @@ export function valuesInScope(view: View, row: unknown, what: string): RowValues
   return withoutScope(givenValues(view.info, row, what), view.bindings, view.db.dialect);
 }
 
+/** Throws `invalid_input` for a number of the key's counter, which all scopes share. */
+function checkUncounted({ key }: TableInfo, values: RowValues): void {
+  for (const { table, name, column, type, isGenerated, position } of key) {
+    const isCounter = isGenerated && (type.codec.kind === "int" || type.codec.kind === "bigint");
+    if (!isCounter || values[position] === undefined) continue;
+    const message = `${table}.${name} is generated, so a scoped store can't choose it: leave it out`;
+    throw new DbError("invalid_input", message, { table, column });
+  }
+}
+
 /** All that is written for a new row. */
 export function newRow({ info, bindings }: View, values: RowValues, now: Clock): RowValues {
   checkInsertable(info, values);
+  if (bindings.length) checkUncounted(info, values);
   return fillInsert(info, withScope(values, bindings), now);
 }
 

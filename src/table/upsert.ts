@@ -6,17 +6,27 @@ import { sql } from "../sql/tag.ts";
 import { conditionClause } from "./clauses.ts";
 import { SPELLINGS } from "./dialects.ts";
 import type { AnyRow } from "./projection.ts";
-import { clock, fieldsGiven, fillUpdate, type RowValues } from "./row-values.ts";
+import {
+  type Clock,
+  clock,
+  fieldsGiven,
+  fillInsert,
+  fillUpdate,
+  type RowValues,
+} from "./row-values.ts";
+import { withScope } from "./scope.ts";
 import { insertRow, newRow, returningRows, valuesInScope, verb } from "./store-writes.ts";
 import { type FieldInfo, fieldNamed, fieldsNamed, keyOf } from "./table-info.ts";
 import type { View } from "./view.ts";
 import {
   assignments,
   excluded,
+  indexCondition,
   onConflict,
   spareField,
   uniqueSets,
   valuesClause,
+  written,
 } from "./write-text.ts";
 
 /**
@@ -58,6 +68,48 @@ function fieldsToChange(
   });
 }
 
+/** What is set in the row that is there already. */
+function changesOf(
+  view: View,
+  changed: readonly FieldInfo[],
+  given: RowValues,
+  now: Clock,
+  newValue: (field: FieldInfo) => unknown,
+): RowValues {
+  const { info } = view;
+  const changes: RowValues = [];
+  for (const field of changed) {
+    if (given[field.position] !== undefined) changes[field.position] = newValue(field);
+  }
+  if (changes.length) fillUpdate(info, changes, now);
+  if (info.softDelete && !view.bindings.some((it) => it.field === info.softDelete)) {
+    changes[info.softDelete.position] ??= null;
+  }
+  // Only a row that is updated is returned, so with nothing to change a field is set to itself.
+  const spare = spareField(info);
+  if (!changes.length) changes[spare.position] = view.column(spare);
+  return changes;
+}
+
+/** Patches the scope's row that `values` would conflict with. Rejects with `not_found`. */
+async function updateExisting(
+  view: View,
+  on: readonly FieldInfo[],
+  values: RowValues,
+  changes: RowValues,
+  { signal }: RunOptions,
+): Promise<AnyRow> {
+  const same = on.map((field) => {
+    const [before, after] = view.equality(field);
+    const value = values[field.position];
+    return sql`${trusted(before)}${value === undefined ? sql`null` : written(field, value)}${trusted(after)}`;
+  });
+  const partial = indexCondition(view.info, on);
+  const where = conditionClause("where", view.visible(partial ? [...same, partial] : same, true));
+  const update = sql`${trusted(verb(view, "update"))} ${view.table} set ${assignments(view.info, changes)}${where}`;
+  return view.found(await scanMaybe(view.db, returningRows(view, update), { signal }));
+}
+
 /** Inserts a row, or patches the one in its way if that is in the scope, in one statement. */
 export async function upsertRow(
   view: View,
@@ -77,22 +129,19 @@ export async function upsertRow(
     !field.isInsertable || (field.isGenerated && !on.includes(field) && !info.key.includes(field));
   const own = info.fields.map((field) => (isLeftOut(field) ? undefined : given[field.position]));
   const now = clock();
+  // All scopes share what generates a key, so none may add a row under one of its own choosing.
+  const isGenerated = fieldsGiven(info, own).some((field) => field.isGenerated);
+  if (view.bindings.length && isGenerated) {
+    const changes = changesOf(view, changed, given, now, ({ position }) => given[position]);
+    const values = fillInsert(info, withScope(own, view.bindings), now);
+    return await updateExisting(view, on, values, changes, options);
+  }
   const inserted = newRow(view, own, now);
   if (!fieldsGiven(info, inserted).length) return await insertRow(view, inserted, options);
 
-  const changes: RowValues = [];
-  for (const field of changed) {
-    if (given[field.position] === undefined) continue;
-    changes[field.position] = field.isInsertable ? excluded(field) : given[field.position];
-  }
-  if (changes.length) fillUpdate(info, changes, now);
-  if (info.softDelete && !view.bindings.some((it) => it.field === info.softDelete)) {
-    changes[info.softDelete.position] ??= null;
-  }
-  // Only a row that is updated is returned, so with nothing to change a field is set to itself.
-  const spare = spareField(info);
-  if (!changes.length) changes[spare.position] = view.column(spare);
-
+  const changes = changesOf(view, changed, given, now, (field) =>
+    field.isInsertable ? excluded(field) : given[field.position],
+  );
   const hasIdentity = fieldsGiven(info, inserted).some((field) => field.isGenerated);
   const values = valuesClause(
     info,

@@ -69,9 +69,14 @@ export function uniqueSets(table: TableInfo): [readonly FieldInfo[], where?: Sql
   ];
 }
 
+/** The condition of the partial index on these fields, if one is declared. */
+export function indexCondition(table: TableInfo, fields: readonly FieldInfo[]): Sql | undefined {
+  return uniqueSets(table).find(([set]) => isSameSet(set, fields))?.[1];
+}
+
 /** `on conflict` and its target. A partial index is found only by its own condition. */
 export function onConflict(table: TableInfo, fields: readonly FieldInfo[]): Fragment {
-  const [, where] = uniqueSets(table).find(([set]) => isSameSet(set, fields)) ?? [];
+  const where = indexCondition(table, fields);
   const target = sql` on conflict (${trusted(columnNames(fields))})`;
   return where ? sql`${target} where ${where}` : target;
 }
