@@ -5,6 +5,7 @@ import type { Values } from "../shape/plan.ts";
 import type { Template } from "./template.ts";
 import type { Lexicon } from "./tokenizer.ts";
 import type { Traits } from "./traits.ts";
+import type { ComparedRow } from "./tuple-lists.ts";
 
 /** Adds a parameter to the statement being rendered, and returns its placeholder. */
 export type Bind = (param: Param) => string;
@@ -14,6 +15,8 @@ export interface EncodedList {
   readonly columns: readonly (readonly Param[])[];
   /** Each position's column type, where it is to be cast to one. */
   readonly types: readonly (ColumnType | undefined)[];
+  /** For a long list of tuples: what it is compared with, if that is known. */
+  readonly row?: ComparedRow | undefined;
 }
 
 /** All that differs between two kinds of SQL, as far as running a statement goes. */
@@ -38,6 +41,8 @@ export interface Dialect {
   cast(placeholder: string, column: ColumnType): string;
   /** What replaces `in` or `not in`, and what goes between the parentheses after it. */
   list(list: EncodedList, isNegated: boolean, bind: Bind): [operator: string, inside: string];
+  /** Whether a query may write all the same, through a function that it calls. */
+  mayWrite?(text: string): boolean;
   /** For a dialect that types parameters by context: gives a type to those that have none. */
   typeLoneParams?(text: string, traits: Traits, values: readonly unknown[]): string;
   /** Whether `typeLoneParams` could change this text. */

@@ -5,6 +5,7 @@ import type { EncodedList } from "./dialect.ts";
 import { encodeValue, type Target, type Value } from "./encode.ts";
 import { Deferred, type Fragment, Sql } from "./fragment.ts";
 import { tokenize } from "./tokenizer.ts";
+import { LONG_LIST, rowAtEnd } from "./tuple-lists.ts";
 import { TypedValue } from "./typed-value.ts";
 import type { Writer } from "./writer.ts";
 
@@ -63,8 +64,10 @@ function writeList(writer: Writer, list: EncodedList): unknown {
       "With null in its list, `not in` matches no row: leave it out, and test `is null`",
     );
   }
-  const [operator, inside] = dialect.list(list, isNegated, writer.bind);
   writer.text(before.slice(0, starts[words.length]));
+  const isLong = (list.columns[1]?.length ?? 0) > LONG_LIST;
+  const row = isLong ? rowAtEnd(writer.draft, list.columns.length, dialect.lexicon) : undefined;
+  const [operator, inside] = dialect.list({ ...list, row }, isNegated, writer.bind);
   return writer.bound(`${operator} (${inside}${hasParenthesis ? "" : ")"}`);
 }
 

@@ -5,6 +5,7 @@ import { arrayLiteral } from "../shape/postgres-text.ts";
 import { postgresValues } from "../shape/postgres-values.ts";
 import type { Bind, Dialect, EncodedList } from "./dialect.ts";
 import { findLoneParams, typeLoneParams } from "./lone-params.ts";
+import { queryMayWrite } from "./may-write.ts";
 import { afterQuote, type Lexicon } from "./tokenizer.ts";
 
 function afterComment(text: string, from: number): number {
@@ -43,7 +44,11 @@ function cast(placeholder: string, column: ColumnType | undefined, suffix = ""):
   return type ? `${placeholder}::${type}${suffix}` : placeholder;
 }
 
-function list({ columns, types }: EncodedList, isNegated: boolean, bind: Bind): [string, string] {
+function list(
+  { columns, types, row }: EncodedList,
+  isNegated: boolean,
+  bind: Bind,
+): [string, string] {
   const array = (column: readonly Param[], i: number): string =>
     cast(bind(arrayLiteral(column)), types[i], "[]");
   const [first = []] = columns;
@@ -52,12 +57,20 @@ function list({ columns, types }: EncodedList, isNegated: boolean, bind: Bind): 
     return [isNegated ? "<> all" : "= any", first.length ? array(first, 0) : "'{}'"];
   }
   const operator = isNegated ? "not in" : "in";
-  if (columns.every((_, i) => types[i]?.codec.cast)) {
-    return [operator, `select * from unnest(${columns.map(array).join(", ")})`];
+  if (row || columns.every((_, i) => types[i]?.codec.cast)) {
+    const arrays = columns.map((column, i) => {
+      // The branch that is never taken gives the array the type of what it is compared with.
+      const typed = types[i]?.codec.cast
+        ? array(column, i)
+        : `case when false then array[${row?.items[i]}] else ${array(column, i)} end`;
+      // Postgres hashes a negated list only if it expects few rows; a subquery hides how many.
+      return isNegated || row?.followsNot ? `(select ${typed})` : typed;
+    });
+    return [operator, `select * from unnest(${arrays.join(", ")})`];
   }
-  // Only in a spelled-out list does the server type each value by the column it is compared with.
-  const tuple = (_: Param, row: number): string =>
-    `(${columns.map((column, i) => cast(bind(column[row] as Param), types[i])).join(", ")})`;
+  // In a spelled-out list the server types each value by the column it is compared with.
+  const tuple = (_: Param, at: number): string =>
+    `(${columns.map((column, i) => cast(bind(column[at] as Param), types[i])).join(", ")})`;
   return [operator, first.map(tuple).join(", ")];
 }
 
@@ -74,6 +87,7 @@ export const postgres: Dialect = {
   time: (iso) => iso,
   cast,
   list,
+  mayWrite: (text) => queryMayWrite(text, lexicon),
   hasLoneParams: (text, traits) => findLoneParams(text, traits, lexicon).length > 0,
   typeLoneParams: (text, traits, values) =>
     typeLoneParams(text, findLoneParams(text, traits, lexicon), values),

@@ -8,6 +8,7 @@ import { sqliteText } from "../shape/time-text.ts";
 import type { Dialect } from "./dialect.ts";
 import { afterQuote, type Lexicon, tokenize } from "./tokenizer.ts";
 import type { Traits } from "./traits.ts";
+import { narrowedList } from "./tuple-lists.ts";
 
 const lexicon: Lexicon = {
   start:
@@ -78,7 +79,7 @@ export const sqlite: Dialect = {
   // A whole number binds as INTEGER. The `+` takes away the affinity that a cast would bring.
   cast: (placeholder, { codec }) =>
     codec.kind === "real" ? `(+cast(${placeholder} as real))` : placeholder,
-  list({ columns }, isNegated, bind) {
+  list({ columns, row }, isNegated, bind) {
     const operator = isNegated ? "not in" : "in";
     const [first = []] = columns;
     if (!first.length) return [operator, ""];
@@ -90,6 +91,9 @@ export const sqlite: Dialect = {
     const selected = columns.map((column, i) =>
       reading(column, isTuples ? `value->>${i}` : "+value"),
     );
-    return [operator, `select ${selected.join(", ")} from json_each(${bind(`[${items}]`)})`];
+    const list = `select ${selected.join(", ")} from json_each(${bind(`[${items}]`)})`;
+    const isNarrowed =
+      row && (isNegated || row.followsNot) && !columns.some((column) => column.includes(null));
+    return [operator, isNarrowed ? narrowedList(row.items, list) : list];
   },
 };
