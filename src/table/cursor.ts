@@ -4,8 +4,9 @@ import { describe } from "../shape/describe.ts";
 import { parseBytea } from "../shape/postgres-text.ts";
 import { toHex } from "../shape/storable.ts";
 
-// A cursor is `1.<payload>.<check>`, where 1 is the format's version. Cursors outlive releases, in
-// links and in clients: a change needs a new number, and must go on reading this one.
+// A cursor is `<version>.<payload>.<check>`. Version 1 is ASCII; 2 is UTF-8, and may have hashes for
+// values. Cursors outlive releases, in links and in clients: a change needs a new number, and must
+// go on reading these.
 
 /** A value exactly as it is stored: its type's letter and its text, or `null`. */
 export type Mark = string | null;
@@ -34,7 +35,7 @@ export const MARK: ColumnType<Mark> = /* @__PURE__ */ new ColumnType<Mark>(
   true,
 );
 
-const WELL_FORMED = /^(t|i-?\d{1,19}$|r-?\d+(\.\d+)?(e[+-]\d+)?$|b([\da-f]{2})*$)/;
+const WELL_FORMED = /^(t|h[\da-f]{8}$|i-?\d{1,19}$|r-?\d+(\.\d+)?(e[+-]\d+)?$|b([\da-f]{2})*$)/;
 
 /** A mark as the parameter that equals the stored value. */
 export function paramOf(mark: string): Param {
@@ -45,25 +46,28 @@ export function paramOf(mark: string): Param {
 }
 
 /** 32-bit FNV-1a over UTF-16 code units. It finds damage; it is no signature. */
-function checksum(text: string): string {
+export function checksum(text: string): string {
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, "0");
 }
 
-const escapeUnit = (unit: string): string =>
-  `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-
 /** The cursor of a position in the order that `order` describes. It is safe in a URL. */
 export function writeCursor({ side, marks }: Position, order: string): string {
-  const json = JSON.stringify([side[0], ...marks]).replace(/[^\0-\x7f]/g, escapeUnit);
-  const payload = btoa(json).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-  return `1.${payload}.${checksum(`${order}\n${payload}`)}`;
+  const json = JSON.stringify([side[0], ...marks]);
+  const isAscii = !/[^\0-\x7f]/.test(json);
+  const bytes = isAscii
+    ? json
+    : Array.from(new TextEncoder().encode(json), (byte) => String.fromCharCode(byte)).join("");
+  const version = isAscii && !marks.some((mark) => mark?.[0] === "h") ? 1 : 2;
+  const payload = btoa(bytes).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  return `${version}.${payload}.${checksum(`${order}\n${payload}`)}`;
 }
 
 function parse(payload: string): unknown {
   try {
-    return JSON.parse(atob(payload.replaceAll("-", "+").replaceAll("_", "/")));
+    const bytes = atob(payload.replaceAll("-", "+").replaceAll("_", "/"));
+    return JSON.parse(new TextDecoder().decode(Uint8Array.from(bytes, (it) => it.charCodeAt(0))));
   } catch {
     return undefined;
   }
@@ -80,7 +84,9 @@ export function readCursor(cursor: unknown, order: string, nullable: readonly bo
   }
   const [version, payload = "", check, more] = cursor.split(".", 4);
   const isIntact =
-    version === "1" && more === undefined && check === checksum(`${order}\n${payload}`);
+    (version === "1" || version === "2") &&
+    more === undefined &&
+    check === checksum(`${order}\n${payload}`);
   const parsed = isIntact && parse(payload);
   const [side, ...marks] = Array.isArray(parsed) ? parsed : [];
   const fits = (mark: unknown, i: number): boolean =>

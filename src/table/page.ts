@@ -4,6 +4,7 @@ import { quoteName } from "../sql/tag.ts";
 import { type Mark, type Position, readCursor, writeCursor } from "./cursor.ts";
 import type { ListOptions } from "./find-options.ts";
 import { complete } from "./load-relations.ts";
+import { fullMarks, needsRow, shortCursor } from "./long-cursor.ts";
 import { wholeNumber } from "./option-rules.ts";
 import { markName, pageQuery } from "./page-query.ts";
 import type { AnyRow } from "./projection.ts";
@@ -44,11 +45,12 @@ function describeOrder({ db, info }: View, order: readonly FieldSort[]): string 
   return `${db.dialect} ${info.quoted} ${steps.join(", ")}`;
 }
 
-/** One keyset page, of all further rows if `limit` is absent. It takes one query. */
+/** One keyset page, of all further rows if `limit` is absent. Its cursors are short if `isForLinks`. */
 export async function readPage(
   view: View,
   options: Listing,
   limit: number | undefined,
+  isForLinks = false,
 ): Promise<Page<AnyRow>> {
   const { after, before, offset = 0, signal } = options;
   const isBackward = before !== undefined;
@@ -73,16 +75,21 @@ export async function readPage(
       ? undefined
       : Math.min(wholeNumber(limit, "limit") + 1, Number.MAX_SAFE_INTEGER);
   const isIncluded = (from?.side === "after") === isBackward;
-  const extent = { marks: from?.marks ?? [], isIncluded, limit: most, offset };
-  const query = pageQuery(plan, travel, view.matching(options), extent);
+  const conditions = view.matching(options);
+  let marks = from?.marks ?? [];
+  if (needsRow(marks)) marks = await fullMarks(view, order, marks, conditions, signal);
+  const query = pageQuery(plan, travel, conditions, { marks, isIncluded, limit: most, offset });
   const rows = await scanAll(view.db, query, { signal });
 
   const hasMore = rows.length === most && !!rows.pop();
   if (isBackward) rows.reverse();
-  const beside = (row: AnyRow | undefined, side: Position["side"]): string | undefined =>
-    row
-      ? writeCursor({ side, marks: order.map((_, i) => row[markName(i)] as Mark) }, described)
-      : cursor;
+  const beside = (row: AnyRow | undefined, side: Position["side"]): string | undefined => {
+    if (!row) return cursor;
+    const position = { side, marks: order.map((_, i) => row[markName(i)] as Mark) };
+    return isForLinks
+      ? shortCursor(view, order, position, described)
+      : writeCursor(position, described);
+  };
   const hasPrev = isBackward ? hasMore : cursor !== undefined || offset > 0;
   const next = isBackward || hasMore ? beside(rows.at(-1), "after") : undefined;
   const prev = hasPrev ? beside(rows[0], "before") : undefined;

@@ -91,7 +91,7 @@ class TableStore {
 
   page(options?: object): Promise<unknown> {
     return this.#call(options, FIND, (view, it) =>
-      readPage(view, it, wholeNumber(it.limit ?? PAGE_SIZE, "limit", 1)),
+      readPage(view, it, wholeNumber(it.limit ?? PAGE_SIZE, "limit", 1), true),
     );
   }
 
