@@ -8,6 +8,7 @@ import { comparedType } from "./conditions.ts";
 import { JsonPath, jsonTypeOf } from "./json-path.ts";
 import { LIMITS } from "./limits.ts";
 import { choices, refusal, shown } from "./refusal.ts";
+import { RoundedNumber } from "./rounded-number.ts";
 
 /** What a JSON filter can name: a field, or a place inside one that holds JSON. */
 export type Subject = FieldSql | JsonPath;
@@ -46,6 +47,7 @@ export function subjectsOf(
 /** A subject as it is compared with a value: a path takes that value's type. */
 export function besideValue(subject: Subject, value: unknown, at: string): Sql {
   if (!(subject instanceof JsonPath)) return subject;
+  if (value instanceof RoundedNumber) return subject.value("number");
   const type = value === null ? "string" : typeof value;
   if (type === "string" || type === "number" || type === "boolean") return subject.value(type);
   throw refusal(at, "a path compares with a string, a number, true or false");

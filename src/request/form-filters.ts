@@ -5,8 +5,8 @@ import type { Fragment } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
 import { compare, isNotNull } from "../table/comparisons.ts";
 import type { FieldSql } from "../table/source.ts";
+import { contains } from "../table/text-search.ts";
 import type { Conditions } from "./conditions.ts";
-import { hasWord } from "./patterns.ts";
 import { fromText } from "./values.ts";
 
 const isTime = ({ field }: FieldSql): boolean =>
@@ -64,7 +64,8 @@ export class FormFilters {
     const texts = fields.map((field) => sql`coalesce(cast(${field} as text), '')`);
     return [...new Set(words)].map((word) => {
       this.#conditions.count(at);
-      return hasWord(sql.join(texts, sql` || ' ' || `), word, at);
+      this.#conditions.countLetters(word, at);
+      return contains(sql.join(texts, sql` || ' ' || `), word, { ignoreCase: true });
     });
   }
 }

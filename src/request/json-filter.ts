@@ -1,7 +1,7 @@
 import { isRecord } from "../run/options.ts";
 import type { Fragment } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";
-import { between, compare, isNotNull, isNull } from "../table/comparisons.ts";
+import { compare, isNotNull, isNull } from "../table/comparisons.ts";
 import { not } from "../table/logic.ts";
 import { Conditions, checkNesting } from "./conditions.ts";
 import { besideField, besideValue, type Subject } from "./filter-fields.ts";
@@ -84,8 +84,7 @@ export class JsonFilter {
       return compare(besideField(subject, other, at), operator, besideField(other, subject, at));
     }
     const typed = besideValue(subject, first, at);
-    const value = (given: unknown): never => conditions.value(typed, given, at) as never;
-    if (operator === "between") return between(typed, value(first), value(second));
-    return compare(typed, operator, value(first));
+    if (operator !== "between") return conditions.comparison(typed, operator, first, at);
+    return conditions.between(typed, first, second, at);
   }
 }

@@ -32,35 +32,53 @@ export function jsonTypeOf({ codec: { kind } }: ColumnType): JsonType | undefine
   return kind === "text" ? "string" : kind === "bool" ? "boolean" : undefined;
 }
 
-/** A place inside a JSON column. Its path is bound, in the syntax that both engines share. */
+const INDEX = /^(0|[1-9]\d{0,8})$/;
+
+/** A place inside a JSON column. Digits are an index in an array, and a key in an object. */
 export class JsonPath {
   readonly #column: Fragment;
-  readonly #path: string;
+  readonly #steps: readonly string[];
 
-  /** Each step is a key, or the digits of an index. Throws `invalid_input` for any other. */
+  /** Throws `invalid_input` for a step that can't be a key on both engines. */
   constructor(column: Fragment, steps: readonly string[], at: string) {
-    const spelled = steps.map((step) => {
-      if (/^(0|[1-9]\d{0,8})$/.test(step)) return `[${step}]`;
-      if (/^[^"\\\p{Cc}\p{Cs}]+$/u.test(step)) return `."${step}"`;
+    if (!steps.every((step) => /^[^"\\\p{Cc}\p{Cs}]+$/u.test(step))) {
       throw refusal(at, "a path's keys can't be empty, or hold a quote, backslash or control code");
-    });
+    }
     this.#column = column;
-    this.#path = `$${spelled.join("")}`;
+    this.#steps = steps;
   }
 
   /** What is there, or NULL for nothing or JSON's null. With a type, also NULL for any other. */
   value(type?: JsonType): Sql {
-    const [column, path] = [this.#column, this.#path];
-    // `strict` keeps arrays from being unwrapped, and `true` makes a missing key NULL.
-    const found = sql`jsonb_path_query_first(${column}::jsonb, ${`strict ${path}`}::jsonpath, '{}', true)`;
-    const sqlite = sql`json_extract(${column}, ${path})`;
-    const postgres = sql`(${found} #>> '{}')`;
-    if (!type) return sql.dialect({ sqlite, postgres }) as Sql;
+    const value = sql.dialect({ sqlite: this.#onSqlite(type), postgres: this.#onPostgres(type) });
+    return (type ? value.into(COLUMNS[type]) : value) as Fragment as Sql;
+  }
+
+  #onSqlite(type: JsonType | undefined): Fragment {
+    const column = this.#column;
+    const read = (path: Fragment): Fragment => {
+      const value = sql`json_extract(${column}, ${path})`;
+      if (!type) return value;
+      return sql`case when json_type(${column}, ${path}) in (${SQLITE_TYPES[type]}) then ${value} end`;
+    };
+    const keys = this.#steps.map((step) => `."${step}"`);
+    if (!this.#steps.some((step) => INDEX.test(step))) return read(sql`${`$${keys.join("")}`}`);
+    // A path says of each step whether it is an index, so it is put together for each row.
+    const forms = this.#steps.map((step, i) => [keys[i], INDEX.test(step) ? `[${step}]` : keys[i]]);
+    return sql`(with recursive walk(path, rest) as (select '$', ${JSON.stringify(forms)} union all
+      select path || (rest -> 0 ->> (json_type(${column}, path) = 'array')), json_remove(rest, '$[0]')
+      from walk where rest <> '[]' and json_type(${column}, path) is not null)
+      select ${read(sql`path`)} from walk where rest = '[]')`;
+  }
+
+  #onPostgres(type: JsonType | undefined): Fragment {
+    const steps = this.#steps.map((step) =>
+      INDEX.test(step) ? sql` #> ${`{${step}}`}::text[]` : sql` -> ${step}::text`,
+    );
+    const found = sql`(${this.#column}::jsonb${sql.join(steps, sql``)})`;
+    const value = sql`(${found} #>> '{}')`;
+    if (!type) return value;
     const [name, cast] = POSTGRES_TYPES[type];
-    const typed = sql.dialect({
-      sqlite: sql`case when json_type(${column}, ${path}) in (${SQLITE_TYPES[type]}) then ${sqlite} end`,
-      postgres: sql`case when jsonb_typeof(${found}) = ${name} then ${postgres}::${cast} end`,
-    });
-    return typed.into(COLUMNS[type]) as Fragment as Sql;
+    return sql`case when jsonb_typeof(${found}) = ${name} then ${value}::${cast} end`;
   }
 }

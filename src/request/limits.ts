@@ -2,6 +2,7 @@ import { isDbError } from "../error/db-error.ts";
 import type { OptionRules } from "../run/options.ts";
 import { parseJson } from "../shape/json-text.ts";
 import { refusal } from "./refusal.ts";
+import { markRounded } from "./rounded-number.ts";
 
 /**
  * What one request may hold. D1 has 100 parameters, and libSQL's parser a stack of 100: a request at
@@ -18,6 +19,8 @@ export const LIMITS = {
   orderFields: 4,
   /** D1's own limit on a LIKE or GLOB pattern. */
   patternBytes: 50,
+  /** Of letters beyond A to Z in searches that ignore case, each of which is a pass over the rows. */
+  foldedLetters: 128,
   bodyBytes: 1_000_000,
   /** Of arrays and objects, in any JSON. */
   jsonDepth: 32,
@@ -66,5 +69,5 @@ export function readJson(given: unknown, at: string, most: number): unknown {
     }
   }
   checkSize(value, at, most);
-  return value;
+  return typeof given === "string" ? markRounded(given, value) : value;
 }

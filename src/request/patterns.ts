@@ -5,19 +5,13 @@ import { contains, endsWith, foldCase, like, startsWith } from "../table/text-se
 import { byteLength, LIMITS } from "./limits.ts";
 import { refusal } from "./refusal.ts";
 
-/** The text as a search that ignores case sends it. Throws `invalid_input` for too many letters. */
-function folded(text: string, at: string): string {
+/** How many letters a search that ignores case replaces. Throws `invalid_input` for too many. */
+export function foldedLetters(text: string, at: string): number {
   try {
-    return foldCase(text)[0];
+    return foldCase(text)[1].size;
   } catch (error) {
     throw refusal(at, (error as DbError).message);
   }
-}
-
-/** Whether the subject has a word in it, in either case. */
-export function hasWord(subject: Fragment, word: string, at: string): Fragment {
-  folded(word, at);
-  return contains(subject, word, { ignoreCase: true });
 }
 
 /**
@@ -33,7 +27,7 @@ export function matches(
   const skeleton = pattern.replace(/\\./gsu, "x");
   if (skeleton.endsWith("\\")) throw refusal(at, "can't end in a lone backslash: double it");
   // SQLite's GLOB puts brackets around each of its own wildcards.
-  const asGlob = (ignoreCase ? folded(pattern, at) : pattern).replace(/[*?[]/g, "[$&]");
+  const asGlob = (ignoreCase ? foldCase(pattern)[0] : pattern).replace(/[*?[]/g, "[$&]");
   if (byteLength(asGlob) <= LIMITS.patternBytes) return like(subject, pattern, options);
 
   const [all, before, after] = /^(%?)[^%_]+(%?)$/.exec(skeleton) ?? [];

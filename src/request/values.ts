@@ -3,6 +3,7 @@ import { type ColumnType, MISMATCH } from "../shape/column.ts";
 import { decimal } from "../shape/number-columns.ts";
 import { LIMITS, readJson } from "./limits.ts";
 import { refusal } from "./refusal.ts";
+import { RoundedNumber } from "./rounded-number.ts";
 import { SPELLINGS } from "./spellings.ts";
 
 /** Reads a value of a type from what the client sent: `fromText` or `fromJson`. */
@@ -81,6 +82,10 @@ export function fromJson(type: ColumnType, json: unknown, at: string): unknown {
   if (json === null && kind !== "json") throw refusal(at, `${wanted(type)}, not null`);
   if (json === undefined) throw refusal(at, wanted(type));
   if (element) return arrayOf(type, json, fromJson, at);
+  if (json instanceof RoundedNumber) {
+    if (kind === "decimal") return fromText(type, json.digits, at);
+    return settle(type, at, () => (kind === "real" || kind === "json" ? json.toJSON() : MISMATCH));
+  }
   if (/^(json|int|real|bool)$/.test(kind)) return settle(type, at, () => json);
   if (typeof json === "string") return fromText(type, json, at);
   return settle(type, at, () => {

@@ -16,6 +16,7 @@ import {
   typeOf,
 } from "./operand.ts";
 import { FieldSql } from "./source.ts";
+import { isBetweenSeconds, secondsOperand } from "./whole-seconds.ts";
 
 /**
  * A comparison. A value is encoded by the type of what it is compared with: one of another type is
@@ -28,11 +29,17 @@ export interface Comparison {
   <T = Value>(subject: Expression<T>, value: NoInfer<Operand<T>>): Condition;
 }
 
+/** The right side of a comparison. A time keeps its milliseconds, though the column has none. */
+function rightSide(subject: Sql, operator: string, operand: unknown): Fragment {
+  if (isBetweenSeconds(typeOf(subject), operand)) return secondsOperand(operand, operator);
+  return operandFor(subject, operand);
+}
+
 /** `subject`, an operator and an operand, with decimals compared as numbers. */
 export function compare(subject: Sql, operator: string, operand: unknown): Fragment {
   const other = operand instanceof Sql ? typeOf(operand) : undefined;
   const type = other?.codec.kind === "decimal" ? other : typeOf(subject);
-  const right = comparable(operandFor(subject, operand), type);
+  const right = comparable(rightSide(subject, operator, operand), type);
   return sql`${comparable(enclosed(subject), type)} ${trusted(operator)} ${right}`;
 }
 
@@ -70,7 +77,7 @@ export function between<T = Value>(
 export function between(...args: unknown[]): unknown {
   return conditionOrTest("between", args, args.length > 2, (subject, bounds) => {
     const side = (part: Fragment): Fragment => comparable(part, typeOf(subject));
-    const bound = (at: number): Fragment => side(operandFor(subject, bounds[at]));
+    const bound = (at: number): Fragment => side(rightSide(subject, at ? "<=" : ">=", bounds[at]));
     return sql`${side(enclosed(subject))} between ${bound(0)} and ${bound(1)}`;
   });
 }
@@ -111,7 +118,7 @@ export function among(subject: Sql, values: unknown): Fragment {
   }
   const list =
     values instanceof ListSql ? values : (inArgs(values as Value[]) as Fragment as ListSql);
-  const items = ListSql.items(list);
+  const items = ListSql.items(list).filter((item) => !isBetweenSeconds(type, item));
   if (items.includes(null)) {
     const error = misuse("null in a list matches no row: use or(…, isNull())");
     throw subject instanceof FieldSql ? aboutField(error, subject.field) : error;

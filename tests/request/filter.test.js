@@ -71,7 +71,10 @@ onItems("a path reaches into JSON, where a value of another type counts as NULL"
       ["in", "meta.size.w", [2, 10.0, 0.5]],
       [1, 2],
     ],
-    [["=", "meta.list.0", "x"], [1]],
+    [
+      ["=", "meta.list.0", "x"],
+      [1, 2],
+    ],
     [
       ["ilike", "meta.color", "%RE%"],
       [1, 2],
