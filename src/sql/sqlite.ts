@@ -55,6 +55,11 @@ export function jsonElement(param: Param): string {
   return typeof param === "string" ? JSON.stringify(param) : String(param);
 }
 
+/** From text, SQLite before 3.53 reads a float of such a size one step off. */
+export function isMisread(param: unknown): boolean {
+  return typeof param === "number" && param !== 0 && Math.abs(Math.log10(Math.abs(param))) >= 79;
+}
+
 /** The expression that reads one position of a list back out of its JSON. */
 function reading(column: readonly Param[], json: string): string {
   if (!column.some((param) => param instanceof Uint8Array)) return json;
@@ -72,10 +77,11 @@ export const sqlite: Dialect = {
   traits: /* @__PURE__ */ new BoundedCache(1000),
   placeholder: () => "?",
   boolean: Number,
-  time: (iso, dates) =>
-    dates && !/^(timestamp|instant)$/.test(dates.codec.kind)
-      ? dates.encode(new Date(iso), "sqlite")
-      : sqliteText(iso),
+  time(iso, dates) {
+    if (dates?.codec.formatTime) return dates.codec.formatTime(iso);
+    const isOwnText = !dates || /^(timestamp|instant)$/.test(dates.codec.kind);
+    return isOwnText ? sqliteText(iso) : dates.encode(new Date(iso), "sqlite");
+  },
   // A whole number binds as INTEGER. The `+` takes away the affinity that a cast would bring.
   cast: (placeholder, { codec }) =>
     codec.kind === "real" ? `(+cast(${placeholder} as real))` : placeholder,
@@ -84,14 +90,21 @@ export const sqlite: Dialect = {
     const [first = []] = columns;
     if (!first.length) return [operator, ""];
     const isTuples = columns.length > 1;
-    const items = isTuples
-      ? first.map((_, i) => `[${columns.map((column) => jsonElement(column[i] as Param))}]`)
-      : first.map(jsonElement);
+    const items: string[] = [];
+    const apart: number[] = [];
+    first.forEach((param, i) => {
+      if (columns.some((column) => isMisread(column[i]))) apart.push(i);
+      else if (!isTuples) items.push(jsonElement(param));
+      else items.push(`[${columns.map((column) => jsonElement(column[i] as Param))}]`);
+    });
     // Without the `+`, `value` has an affinity of its own, and 5 misses '5' in a text column.
     const selected = columns.map((column, i) =>
       reading(column, isTuples ? `value->>${i}` : "+value"),
     );
-    const list = `select ${selected.join(", ")} from json_each(${bind(`[${items}]`)})`;
+    let list = `select ${selected.join(", ")} from json_each(${bind(`[${items}]`)})`;
+    if (apart.length) {
+      list += ` union all values ${apart.map((i) => `(${columns.map((column) => bind(column[i] as Param))})`)}`;
+    }
     const isNarrowed =
       row && (isNegated || row.followsNot) && !columns.some((column) => column.includes(null));
     return [operator, isNarrowed ? narrowedList(row.items, list) : list];

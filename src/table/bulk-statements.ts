@@ -2,7 +2,7 @@ import type { Limits } from "../run/driver.ts";
 import type { Param } from "../shape/column.ts";
 import { arrayLiteral } from "../shape/postgres-text.ts";
 import { deferred, type Fragment } from "../sql/fragment.ts";
-import { jsonElement } from "../sql/sqlite.ts";
+import { isMisread, jsonElement } from "../sql/sqlite.ts";
 import { quoteName } from "../sql/tag.ts";
 import { SPELLINGS } from "./dialects.ts";
 import { remembered, signature } from "./projection.ts";
@@ -128,6 +128,9 @@ function asJson(view: View, run: Run, limits: Limits): Fragment[] {
     (_, row) => `[${params.slice(row * width, (row + 1) * width).map(jsonElement)}]`,
   );
   const weigh = (row: number): number => {
+    // It goes alone, as values of its own.
+    if (params.slice(row * width, (row + 1) * width).some(isMisread))
+      return Number.POSITIVE_INFINITY;
     const json = rows[row] as string;
     return (/[^\0-\x7f]/.test(json) ? 3 : 1) * json.length + 1;
   };
