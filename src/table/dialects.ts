@@ -63,14 +63,7 @@ const spell = (
     .join("");
 
 /** Nested calls are quicker than recursion, but the parser of an older SQLite has a short stack. */
-const MOST_NESTED_CALLS = 8;
-
-/** A step of the recursion costs more than a `replace`, so each makes several. */
-const REPLACE_FOUR = /* @__PURE__ */ trusted(
-  "replace(replace(replace(replace(folded, substr(pairs, 1, 1), substr(pairs, 2, 1)), " +
-    "substr(pairs, 3, 1), substr(pairs, 4, 1)), substr(pairs, 5, 1), substr(pairs, 6, 1)), " +
-    "substr(pairs, 7, 1), substr(pairs, 8, 1))",
-);
+const MOST_NESTED_CALLS = 7;
 
 const sqlite: Spelling = {
   number: (decimal) => sql`cast(${decimal} as numeric)`,
@@ -80,7 +73,8 @@ const sqlite: Spelling = {
   fold(text, letters) {
     if (letters.size > MOST_NESTED_CALLS) {
       return sql`(with recursive folding(folded, pairs) as (select lower(${text}), ${[...letters].flat().join("")}
-        union all select ${REPLACE_FOUR}, substr(pairs, 9)
+        union all select replace(replace(folded, substr(pairs, 1, 1), substr(pairs, 2, 1)),
+        substr(pairs, 3, 1), substr(pairs, 4, 1)), substr(pairs, 5)
         from folding where pairs <> '') select folded from folding where pairs = '')`;
     }
     const code = (letter: string): string => `char(${letter.codePointAt(0)})`;

@@ -21,9 +21,10 @@ const deepInUrl = (last) => nest(8, (inner) => `not.or(id.lt.0,${inner})`, last)
 
 /** Requests that stand at the limits. */
 const GREATEST = [
-  ...[6, 64].flatMap((count) => [
+  ...[7, 64].flatMap((count) => [
     { "not.or": deepInUrl(`name.not.ilike.${letters(count).repeat(9)}`) },
     deepInJson(["ilike", "meta.a", letters(count).repeat(9)]),
+    deepInJson(["ilike", "meta.a.0", letters(count).repeat(9)]),
   ]),
   { "not.or": deepInUrl("price.not.in.(1,2)") },
   { or: `(${times(40, () => `name.like.${LONG}*`)})` },
