@@ -1,7 +1,6 @@
 import { DbError } from "../error/db-error.ts";
 import type { Diagnose } from "../error/diagnosis.ts";
 import { diagnoseSqlite } from "../error/sqlite-errors.ts";
-import type { Param } from "../shape/column.ts";
 import type { Dialect } from "./dialect.ts";
 import { sqlite } from "./sqlite.ts";
 
@@ -29,10 +28,6 @@ const diagnose: Diagnose = (fault) => {
   return kind ? { kind, message } : diagnoseSqlite(fault);
 };
 
-/** From text, workerd's SQLite reads a float of such a size one step off. */
-const isMisread = (param: unknown): boolean =>
-  typeof param === "number" && /e.(\d{3}|[89]\d)/.test(String(param));
-
 /** SQLite under workerd, where every number is a double on its way in and out. */
 export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
   ...sqlite,
@@ -41,15 +36,6 @@ export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
   diagnose,
   // The text depends on the values here, so it can't be shared with plain SQLite.
   templates: new WeakMap(),
-  list(list, isNegated, bind) {
-    const { columns } = list;
-    if (!columns.some((column) => column.some(isMisread)))
-      return sqlite.list(list, isNegated, bind);
-    const rows = columns[0]?.map(
-      (_, i) => `(${columns.map((column) => bind(column[i] as Param))})`,
-    );
-    return [isNegated ? "not in" : "in", `values ${rows}`];
-  },
   bindValue(param, bind) {
     const isBig = typeof param === "bigint";
     if (!isBig && !Number.isSafeInteger(param)) return bind(param);

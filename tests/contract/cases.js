@@ -9,6 +9,7 @@ import { cases as shapes } from "./shapes.js";
 import { cases as sqliteHiddenTables } from "./sqlite-hidden-tables.js";
 import { cases as statements } from "./statements.js";
 import { cases as stores } from "./stores.js";
+import { cases as tableAnswers } from "./table-answers.js";
 import { cases as transactionModel } from "./transaction-model.js";
 import { cases as transactions } from "./transactions.js";
 import { cases as values } from "./values.js";
@@ -26,6 +27,7 @@ export const cases = [
   ...hooks,
   ...migrations,
   ...stores,
+  ...tableAnswers,
   ...sqliteHiddenTables,
   ...properties,
   ...transactionModel,
