@@ -1,4 +1,4 @@
-/** What a target lacks on its oldest driver or runtime alone. docs/versions.md lists each. */
+/** What a target lacks on its oldest driver or runtime alone. The docs list those that users meet. */
 export function gapsOf(name) {
   const lacks = {};
   const skips = {};
@@ -14,6 +14,8 @@ export function gapsOf(name) {
   }
   if (globalThis.Bun?.version.startsWith("1.2.")) {
     skips["an error's stack reaches the caller"] = "Bun 1.2 keeps no stack across an await";
+    skips["a script's copy reads text and CSV as COPY does"] =
+      "Bun 1.2 turns the case's own é into an escape, inside String.raw";
   }
   return { lacks, skips };
 }
