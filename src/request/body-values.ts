@@ -2,7 +2,7 @@ import { misuse } from "../error/db-error.ts";
 import { isRecord } from "../run/options.ts";
 import type { ColumnType } from "../shape/column.ts";
 import { describe } from "../shape/describe.ts";
-import { checkSize, readJson } from "./limits.ts";
+import { checkLength, readJson } from "./limits.ts";
 import { byName, only } from "./parameters.ts";
 import { refusal } from "./refusal.ts";
 import { arrayOf, fromJson, fromText } from "./values.ts";
@@ -17,7 +17,7 @@ export interface Body {
 function formEntries(body: unknown, most: number): [string, unknown][] {
   if (body instanceof URLSearchParams || body instanceof FormData) return [...body];
   if (typeof body === "string") {
-    checkSize(body, "body", most);
+    checkLength([body], "body", most);
     return [...new URLSearchParams(body)];
   }
   if (!isRecord(body)) throw refusal("body", "must be a form");
@@ -33,7 +33,7 @@ export function readBody(body: unknown, form: boolean, most: number): Body {
   }
   if (form || body instanceof URLSearchParams || body instanceof FormData) {
     const entries = formEntries(body, most);
-    checkSize(entries, "body", most);
+    checkLength(entries.flat(), "body", most);
     return { isForm: true, fields: byName(entries) };
   }
   const json = readJson(body, "body", most);

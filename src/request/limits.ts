@@ -1,4 +1,4 @@
-import { isDbError } from "../error/db-error.ts";
+import { type DbError, isDbError } from "../error/db-error.ts";
 import type { OptionRules } from "../run/options.ts";
 import { parseJson } from "../shape/json-text.ts";
 import { refusal } from "./refusal.ts";
@@ -37,8 +37,21 @@ export const COUNT: OptionRules[string] = [
 /** A text's length in UTF-8. */
 export const byteLength = (text: string): number => new TextEncoder().encode(text).length;
 
+/** Throws `invalid_input` if texts and bytes, taken together, are longer than `most` bytes. */
+export function checkLength(parts: readonly unknown[], at: string, most: number): void {
+  let left = most;
+  for (const part of parts) {
+    if (typeof part === "string") left -= part.length > left ? part.length : byteLength(part);
+    else if (part instanceof Uint8Array) left -= part.length;
+    if (left < 0) throw tooLong(at, most);
+  }
+}
+
+const tooLong = (at: string, most: number): DbError =>
+  refusal(at, `must be at most ${most} bytes long`);
+
 /** Throws `invalid_input` as soon as a value proves too deep, or longer as JSON than `most` bytes. */
-export function checkSize(value: unknown, at: string, most: number): void {
+function checkSize(value: unknown, at: string, most: number): void {
   let left = most;
   const visit = (item: unknown, depth: number): void => {
     if (typeof item === "string") {
@@ -47,27 +60,30 @@ export function checkSize(value: unknown, at: string, most: number): void {
     else if (typeof item !== "object" || !item) left -= String(item).length;
     else if (depth === LIMITS.jsonDepth) throw refusal(at, `must nest at most ${depth} deep`);
     else {
-      for (const part of Array.isArray(item) ? item : Object.entries(item).flat()) {
-        left--;
-        visit(part, depth + 1);
-      }
+      const parts = Array.isArray(item) ? item : Object.entries(item).flat();
+      // Its brackets, and a comma or a colon between each two parts.
+      left -= Math.max(parts.length + 1, 2);
+      for (const part of parts) visit(part, depth + 1);
     }
-    if (left < 0) throw refusal(at, `must be at most ${most} bytes long`);
+    if (left < 0) throw tooLong(at, most);
   };
   visit(value, 0);
 }
 
 /** JSON that a client sent, as text or parsed already, within the limits. Throws `invalid_input`. */
 export function readJson(given: unknown, at: string, most: number): unknown {
-  let value = given;
-  if (typeof given === "string" && given.length <= most) {
-    try {
-      value = parseJson(given);
-    } catch (error) {
-      const isRounded = isDbError(error) && !error.driverError;
-      throw refusal(at, isRounded ? "a number past 2^53 must be sent in quotes" : "must be JSON");
-    }
+  if (typeof given !== "string") {
+    checkSize(given, at, most);
+    return given;
   }
-  checkSize(value, at, most);
-  return typeof given === "string" ? markRounded(given, value) : value;
+  checkLength([given], at, most);
+  let value: unknown;
+  try {
+    value = parseJson(given);
+  } catch (error) {
+    const isRounded = isDbError(error) && !error.driverError;
+    throw refusal(at, isRounded ? "a number past 2^53 must be sent in quotes" : "must be JSON");
+  }
+  checkSize(value, at, Number.POSITIVE_INFINITY);
+  return markRounded(given, value);
 }

@@ -1,6 +1,6 @@
 import { misuse } from "../error/db-error.ts";
 import { describe } from "../shape/describe.ts";
-import { checkSize, LIMITS } from "./limits.ts";
+import { checkLength, LIMITS } from "./limits.ts";
 import { refusal } from "./refusal.ts";
 
 /** Each name's values, in the order they came. */
@@ -24,6 +24,6 @@ export function readQuery(given: URLSearchParams | string): [string, string][] {
     throw misuse(`parseList takes URLSearchParams or a request's URL, not ${describe(given)}`);
   }
   const query = typeof given === "string" ? given.replace(/^(https?:|\/)[^?]*/, "") : String(given);
-  checkSize(query, "query", LIMITS.queryBytes);
+  checkLength([query], "query", LIMITS.queryBytes);
   return [...new URLSearchParams(query)];
 }

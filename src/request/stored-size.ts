@@ -1,6 +1,6 @@
 import type { Param } from "../shape/column.ts";
 import type { TableInfo } from "../table/table-info.ts";
-import { byteLength, checkSize, LIMITS } from "./limits.ts";
+import { byteLength, checkLength, LIMITS } from "./limits.ts";
 import { refusal } from "./refusal.ts";
 
 function sizeOf(param: Param | undefined): number {
@@ -21,7 +21,7 @@ export function checkStoredSize(
   const stored = new Map(
     given.map((field) => [field, field.type.encode(row.get(field.name), "sqlite")]),
   );
-  checkSize([...stored.values()], "body", most);
+  checkLength([...stored.values()], "body", most);
   const indexes = table.indexes.map(({ fields }) => fields.map(({ field }) => field));
   for (const fields of [table.key, ...table.unique, ...indexes]) {
     const long = fields.filter((field) => sizeOf(stored.get(field)));
