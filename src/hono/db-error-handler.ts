@@ -1,4 +1,4 @@
-import { type DbErrorKind, isDbError } from "../error/db-error.ts";
+import { type DbError, type DbErrorKind, isDbError } from "../error/db-error.ts";
 import type { Context } from "./hono-types.ts";
 
 const UNAVAILABLE = [
@@ -25,6 +25,14 @@ const PROBLEMS: { [Kind in DbErrorKind]?: readonly [number, string, string?] } =
   connection: UNAVAILABLE,
 };
 
+/** Postgres's code for a value past one of its sizes, such as that of an index's entry. */
+const TOO_LARGE = "54000";
+
+function problemOf(error: DbError | undefined): readonly [number, string, string?] {
+  if (error?.code === TOO_LARGE) return [400, "Bad Request", "A value is too long"];
+  return (error && PROBLEMS[error.kind]) ?? [500, "Internal Server Error"];
+}
+
 /** What `app.onError` takes. */
 export type DbErrorHandler = (error: Error, c: Context) => Response;
 
@@ -40,10 +48,7 @@ export function dbErrorHandler(): DbErrorHandler {
       return c.newResponse(response.body, response);
     }
     const known = isDbError(error) ? error : undefined;
-    const [status, title, general] = (known && PROBLEMS[known.kind]) ?? [
-      500,
-      "Internal Server Error",
-    ];
+    const [status, title, general] = problemOf(known);
     if (status >= 500) console.error(error);
     // rowkit's own words on input are written for whoever sent it; an engine's are not.
     const isOurs = known?.kind === "invalid_input" && !known.sql && !known.driverError;

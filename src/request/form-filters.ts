@@ -46,8 +46,10 @@ export class FormFilters {
         sql.and(conditions.compare(field, ">=", time, at), through(field, time, at));
       return sql.or(...values.map(within));
     }
-    if (values.length > 1) return conditions.among(field, values, at);
-    return conditions.compare(field, "=", values[0] as string, at);
+    // A hidden "0" before a checkbox is how a form sends one that is not ticked.
+    const isCheckbox = field.field.type.codec.kind === "bool";
+    if (values.length > 1 && !isCheckbox) return conditions.among(field, values, at);
+    return conditions.compare(field, "=", values.at(-1) as string, at);
   }
 
   /** One end of a range, which includes it. */

@@ -19,7 +19,8 @@ export function only<Value>(values: readonly Value[], at: string): Value {
 }
 
 /** The parameters of a query string. Throws `invalid_input` if it is too long. */
-export function readQuery(given: URLSearchParams | string): [string, string][] {
+export function readQuery(source: URL | URLSearchParams | string): [string, string][] {
+  const given = source instanceof URL ? source.search : source;
   if (typeof given !== "string" && !(given instanceof URLSearchParams)) {
     throw misuse(`parseList takes URLSearchParams or a request's URL, not ${describe(given)}`);
   }

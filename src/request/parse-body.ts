@@ -5,7 +5,7 @@ import type { Flat, InferInsert, InferPatch } from "../table/infer.ts";
 import { LIST, RECORD } from "../table/option-rules.ts";
 import { infoOf, type RowOfColumns, type Table } from "../table/table.ts";
 import { type FieldInfo, fieldsNamed, type TableInfo } from "../table/table-info.ts";
-import { bodyValue, readBody } from "./body-values.ts";
+import { type Body, bodyValue, readBody } from "./body-values.ts";
 import { COUNT, LIMITS } from "./limits.ts";
 import { choices, refusal, shown } from "./refusal.ts";
 import { checkStoredSize } from "./stored-size.ts";
@@ -19,6 +19,8 @@ export interface ParseBodyOptions<Written, Extra> {
   readonly extra?: Extra | undefined;
   /** Fields that are passed over, such as a form's token and its button. */
   readonly ignore?: readonly string[] | undefined;
+  /** Passes over every field that is not listed. */
+  readonly ignoreUnknown?: boolean | undefined;
   /** Reads text or a plain object as a form. `FormData` and `URLSearchParams` always are. */
   readonly form?: boolean | undefined;
   /** The body's greatest size; 1,000,000 by default, which every driver can store. */
@@ -34,7 +36,14 @@ export type ParsedBody<
 
 type Options = ParseBodyOptions<string, Record<string, Column<unknown>>>;
 
-const RULES = { write: LIST, extra: RECORD, ignore: LIST, form: FLAG, maxBytes: COUNT };
+const RULES = {
+  write: LIST,
+  extra: RECORD,
+  ignore: LIST,
+  ignoreUnknown: FLAG,
+  form: FLAG,
+  maxBytes: COUNT,
+};
 
 /** The type of each field that may be given. Throws `misuse`. */
 function typesOf(table: TableInfo, options: Options, isPatch: boolean): Map<string, ColumnType> {
@@ -56,12 +65,19 @@ function isRequired(table: TableInfo, field: FieldInfo | undefined): boolean {
   return !field.type.isNullable && !field.isGenerated && !field.default;
 }
 
+/** The value of a required field that is absent: a form leaves out checkboxes that are not ticked. */
+function whenUnticked({ isForm }: Body, name: string, type: ColumnType): unknown {
+  if (isForm && type.codec.kind === "bool") return fromText(type, "false", name);
+  if (isForm && type.codec.kind === "array") return fromText(type, "[]", name);
+  throw refusal(name, "is required");
+}
+
 function parse(table: TableInfo, given: unknown, options: Options, isPatch: boolean): unknown {
   const types = typesOf(table, options, isPatch);
   const { ignore, form = false, maxBytes = LIMITS.bodyBytes } = options;
   const body = readBody(given, form, maxBytes);
   for (const name of body.fields.keys()) {
-    if (types.has(name) || ignore?.includes(name)) continue;
+    if (types.has(name) || ignore?.includes(name) || options.ignoreUnknown) continue;
     throw refusal(shown(name), `can't be written: ${choices(types.keys())}`);
   }
   const row = new Map<string, unknown>();
@@ -71,9 +87,7 @@ function parse(table: TableInfo, given: unknown, options: Options, isPatch: bool
     else if (isPatch) {
       if (body.isForm && body.fields.has(name)) throw refusal(name, "can't be empty");
     } else if (isRequired(table, table.byName.get(name))) {
-      // A form leaves out a checkbox that is not ticked.
-      if (!body.isForm || type.codec.kind !== "bool") throw refusal(name, "is required");
-      row.set(name, fromText(type, "false", name));
+      row.set(name, whenUnticked(body, name, type));
     }
   }
   checkStoredSize(table, row, maxBytes);

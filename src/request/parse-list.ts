@@ -36,6 +36,8 @@ export interface ParseListOptions<Row, Selected extends FieldName<Row> = FieldNa
   readonly form?: boolean | undefined;
   /** Parameters that are the route's own, and are passed over. */
   readonly ignore?: readonly string[] | undefined;
+  /** Passes over every parameter that it does not know, such as `utm_source`, or a misspelt filter. */
+  readonly ignoreUnknown?: boolean | undefined;
 }
 
 /** What {@linkcode parseList} returns, and a store's `find` and `page` take. */
@@ -50,6 +52,8 @@ export interface ListQuery<Row, Selected extends FieldName<Row> = FieldName<Row>
   readonly limit: number;
   /** How many rows to skip. */
   readonly offset?: number;
+  /** Which page, from 1. Only `numberedPage` takes it. */
+  readonly page?: number;
   /** The cursor that the rows follow. */
   readonly after?: string;
   /** The cursor that the rows lead up to. */
@@ -67,9 +71,10 @@ const RULES: OptionRules = {
   maxLimit: COUNT,
   form: FLAG,
   ignore: LIST,
+  ignoreUnknown: FLAG,
 };
 
-const POSITIONS = ["offset", "after", "before"];
+const POSITIONS = ["offset", "after", "before", "page"];
 
 /**
  * A table query from a request's URL or search parameters, in PostgREST's grammar or as a form
@@ -78,7 +83,7 @@ const POSITIONS = ["offset", "after", "before"];
  */
 export function parseList<Row, Selected extends FieldName<Row>>(
   table: Table<Row>,
-  query: URLSearchParams | string,
+  query: URL | URLSearchParams | string,
   options: ParseListOptions<NoInfer<Row>, Selected>,
 ): ListQuery<Row, Selected> {
   const source = asTable(table, "parseList");
@@ -102,6 +107,10 @@ export function parseList<Row, Selected extends FieldName<Row>>(
   if (form) settings.delete("select");
   const filters = filterReaders(source, options, [...settings.keys()]);
 
+  if (!filters.has("page")) {
+    settings.set("page", (text) => ({ page: readCount(text, "page", [1, 2 ** 31 - 1]) }));
+  }
+
   const given = byName(
     readQuery(query).filter(([name, value]) => !ignore?.includes(name) && (value || !form)),
   );
@@ -111,12 +120,12 @@ export function parseList<Row, Selected extends FieldName<Row>>(
     const [setting, filter] = [settings.get(name), filters.get(name)];
     if (setting) Object.assign(list, setting(only(values, name)));
     else if (filter) conditions.push(...filter(values, name));
-    else {
+    else if (!options.ignoreUnknown) {
       const known = choices([...filters.keys(), ...settings.keys()]);
       throw refusal(shown(name), `is no parameter here: ${known}`);
     }
   }
-  const [first, second] = POSITIONS.filter((name) => given.has(name));
+  const [first, second] = POSITIONS.filter((name) => given.has(name) && settings.has(name));
   if (second) throw refusal(second, `can't be given with ${first}`);
   const where = conditions.length ? and(...conditions) : undefined;
   return { ...list, where } as ListQuery<Row, Selected>;

@@ -11,7 +11,8 @@ interface Spelling {
   readonly wanted?: string;
 }
 
-const WHOLE = /^[+-]?\d{1,20}$/;
+/** A number input may send `2.0`. `2.000` is two thousand in many places, so it is not among these. */
+const WHOLE = /^[+-]?\d{1,20}(?:\.(?!000$)0+)?$/;
 const DECIMAL = /^(?:\+|(-))?(?=\.?\d)0*?(0|[1-9]\d{0,99})?(\.\d{1,100})?$/;
 const FLOAT = /^[+-]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i;
 /** A space before the offset is a `+` that was not escaped, so it is not among these. */
@@ -47,7 +48,7 @@ export const SPELLINGS: Readonly<Record<Exclude<ColumnKind, "json" | "array">, S
     wanted: "a whole number like 1234, with no separators and below 2^53",
   },
   bigint: {
-    read: (text) => (WHOLE.test(text) ? BigInt(text) : MISMATCH),
+    read: (text) => (WHOLE.test(text) ? BigInt(text.replace(/\..*/, "")) : MISMATCH),
     wanted: 'a whole number of up to 64 bits like "1234", with no separators',
   },
   real: {

@@ -1,4 +1,4 @@
-import { traceToCaller } from "../error/db-error.ts";
+import { DbError, traceToCaller } from "../error/db-error.ts";
 import { checkOptions, FLAG, type OptionRules, RUN_OPTIONS as RUN } from "../run/options.ts";
 import { type Queryable, Session, sessionOf, watched } from "../run/session.ts";
 import { insertRows } from "./insert-many.ts";
@@ -34,13 +34,24 @@ const ONE: OptionRules = {
   offset: CHECKED_LATER,
   after: CHECKED_LATER,
   before: CHECKED_LATER,
+  page: CHECKED_LATER,
 };
 const FIND: OptionRules = { ...ONE, limit: CHECKED_LATER };
-const NUMBERED: OptionRules = { ...FIND, page: CHECKED_LATER };
+const NUMBERED: OptionRules = { ...FIND };
 const ITERATE: OptionRules = { ...FIND, batchSize: CHECKED_LATER };
 const STORE: OptionRules = { scope: CHECKED_LATER };
 
 const NO_OPTIONS = {};
+
+/** Checks a call's options. A page's number may have come from a client, through `parseList`. */
+function checkCall(options: { readonly page?: unknown }, rules: OptionRules): void {
+  checkOptions(options, rules);
+  if (options.page === undefined || rules === NUMBERED) return;
+  throw new DbError(
+    "invalid_input",
+    "page: these rows have no numbered pages: use offset or after",
+  );
+}
 
 /** The one class behind {@linkcode Store}. */
 class TableStore {
@@ -58,7 +69,7 @@ class TableStore {
   ): Promise<T> {
     const view = this.#view;
     try {
-      if (options !== undefined) checkOptions(options, rules);
+      if (options !== undefined) checkCall(options, rules);
       return watched(view.db, run(view, options ?? NO_OPTIONS));
     } catch (error) {
       return watched(view.db, Promise.reject(traceToCaller(error)));
@@ -100,7 +111,7 @@ class TableStore {
   }
 
   async *iterate(options: Listing & { readonly batchSize?: number } = {}): AsyncGenerator<AnyRow> {
-    checkOptions(options, ITERATE);
+    checkCall(options as object, ITERATE);
     yield* walk(this.#view, options, wholeNumber(options.batchSize ?? 1000, "batchSize", 1));
   }
 
