@@ -1,4 +1,5 @@
 import { type DbError, type DbErrorKind, isDbError } from "../error/db-error.ts";
+import { problemsOf } from "../request/refusal.ts";
 import type { Context } from "./hono-types.ts";
 
 const UNAVAILABLE = [
@@ -53,7 +54,8 @@ export function dbErrorHandler(): DbErrorHandler {
     // rowkit's own words on input are written for whoever sent it; an engine's are not.
     const isOurs = known?.kind === "invalid_input" && !known.sql && !known.driverError;
     const problem = { title, status, detail: isOurs ? known.message : general, kind: known?.kind };
-    return c.newResponse(JSON.stringify(problem), status as 500, {
+    const problems = problemsOf(error);
+    return c.newResponse(JSON.stringify({ ...problem, problems }), status as 500, {
       "content-type": "application/problem+json",
     });
   };

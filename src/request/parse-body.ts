@@ -7,16 +7,18 @@ import { infoOf, type RowOfColumns, type Table } from "../table/table.ts";
 import { type FieldInfo, fieldsNamed, type TableInfo } from "../table/table-info.ts";
 import { type Body, bodyValue, readBody } from "./body-values.ts";
 import { COUNT, LIMITS } from "./limits.ts";
-import { choices, refusal, shown } from "./refusal.ts";
+import { choices, Refusals, refusal, shown } from "./refusal.ts";
 import { checkStoredSize } from "./stored-size.ts";
 import { fromText } from "./values.ts";
 
 /** What {@linkcode parseInsert} and {@linkcode parsePatch} take. */
-export interface ParseBodyOptions<Written, Extra> {
+export interface ParseBodyOptions<Written, Extra, Needed = never> {
   /** The fields that the client may give. Any other is refused. */
   readonly write: readonly Written[];
   /** Further fields that it may give, which the table does not have, each with its type. */
   readonly extra?: Extra | undefined;
+  /** Those of `extra` that must be given. */
+  readonly required?: readonly Needed[] | undefined;
   /** Fields that are passed over, such as a form's token and its button. */
   readonly ignore?: readonly string[] | undefined;
   /** Passes over every field that is not listed. */
@@ -32,13 +34,15 @@ export type ParsedBody<
   Fields,
   Written extends keyof Fields,
   Extra extends Record<string, Column<unknown>>,
-> = Flat<Pick<Fields, Written> & Partial<RowOfColumns<Extra>>>;
+  Needed extends keyof Extra = never,
+> = Flat<Pick<Fields, Written> & Partial<RowOfColumns<Extra>> & Pick<RowOfColumns<Extra>, Needed>>;
 
-type Options = ParseBodyOptions<string, Record<string, Column<unknown>>>;
+type Options = ParseBodyOptions<string, Record<string, Column<unknown>>, string>;
 
 const RULES = {
   write: LIST,
   extra: RECORD,
+  required: LIST,
   ignore: LIST,
   ignoreUnknown: FLAG,
   form: FLAG,
@@ -57,6 +61,10 @@ function typesOf(table: TableInfo, options: Options, isPatch: boolean): Map<stri
     if (table.byName.has(name)) throw misuse(`extra: ${name} is a field of ${table.name}`);
     types.set(name, columnType(type, `extra.${name}`));
   }
+  for (const name of options.required ?? []) {
+    if (!Object.hasOwn(options.extra ?? {}, name))
+      throw misuse(`required: ${name} is not in extra`);
+  }
   return types;
 }
 
@@ -74,40 +82,47 @@ function whenUnticked({ isForm }: Body, name: string, type: ColumnType): unknown
 
 function parse(table: TableInfo, given: unknown, options: Options, isPatch: boolean): unknown {
   const types = typesOf(table, options, isPatch);
-  const { ignore, form = false, maxBytes = LIMITS.bodyBytes } = options;
+  const { ignore, required, form = false, maxBytes = LIMITS.bodyBytes } = options;
   const body = readBody(given, form, maxBytes);
+  const refusals = new Refusals();
   for (const name of body.fields.keys()) {
     if (types.has(name) || ignore?.includes(name) || options.ignoreUnknown) continue;
-    throw refusal(shown(name), `can't be written: ${choices(types.keys())}`);
+    refusals.check(() => {
+      throw refusal(shown(name), `can't be written: ${choices(types.keys())}`);
+    });
   }
   const row = new Map<string, unknown>();
   for (const [name, type] of types) {
-    const value = bodyValue(body, name, type);
-    if (value !== undefined) row.set(name, value);
-    else if (isPatch) {
-      if (body.isForm && body.fields.has(name)) throw refusal(name, "can't be empty");
-    } else if (isRequired(table, table.byName.get(name))) {
-      row.set(name, whenUnticked(body, name, type));
-    }
+    const isNeeded =
+      required?.includes(name) || (!isPatch && isRequired(table, table.byName.get(name)));
+    refusals.check(() => {
+      const value = bodyValue(body, name, type);
+      if (value !== undefined) row.set(name, value);
+      else if (isNeeded) row.set(name, whenUnticked(body, name, type));
+      else if (isPatch && body.isForm && body.fields.has(name))
+        throw refusal(name, "can't be empty");
+    });
   }
-  checkStoredSize(table, row, maxBytes);
+  checkStoredSize(table, row, maxBytes, refusals);
+  refusals.throwIfAny();
   return Object.fromEntries(row);
 }
 
 /**
  * A row to insert, from a JSON body (parsed, or as text) or a form. A listed field that the table
- * has no default for is required. Throws `invalid_input`, naming the field and what would be
- * accepted, for whatever the client got wrong, and `misuse` for bad options.
+ * has no default for is required. Throws `invalid_input`, whose `problems` name each field
+ * that the client got wrong and what would be accepted, and `misuse` for bad options.
  */
 export function parseInsert<
   T extends Table,
   Written extends keyof InferInsert<T>,
   Extra extends Record<string, Column<unknown>> = Record<never, never>,
+  Needed extends keyof Extra = never,
 >(
   table: T,
   body: unknown,
-  options: ParseBodyOptions<Written, Extra>,
-): ParsedBody<InferInsert<T>, Written, Extra> {
+  options: ParseBodyOptions<Written, Extra, Needed>,
+): ParsedBody<InferInsert<T>, Written, Extra, Needed> {
   return parse(infoOf(table, "parseInsert"), body, options as Options, false) as never;
 }
 
@@ -119,10 +134,11 @@ export function parsePatch<
   T extends Table,
   Written extends keyof InferPatch<T>,
   Extra extends Record<string, Column<unknown>> = Record<never, never>,
+  Needed extends keyof Extra = never,
 >(
   table: T,
   body: unknown,
-  options: ParseBodyOptions<Written, Extra>,
-): ParsedBody<InferPatch<T>, Written, Extra> {
+  options: ParseBodyOptions<Written, Extra, Needed>,
+): ParsedBody<InferPatch<T>, Written, Extra, Needed> {
   return parse(infoOf(table, "parsePatch"), body, options as Options, true) as never;
 }

@@ -1,8 +1,8 @@
-import { isDbError } from "../error/db-error.ts";
+import { type DbError, isDbError } from "../error/db-error.ts";
 import { type ColumnType, MISMATCH } from "../shape/column.ts";
 import { decimal } from "../shape/number-columns.ts";
 import { LIMITS, readJson } from "./limits.ts";
-import { refusal } from "./refusal.ts";
+import { type Problem, Refusals, refusal } from "./refusal.ts";
 import { RoundedNumber } from "./rounded-number.ts";
 import { SPELLINGS } from "./spellings.ts";
 
@@ -17,6 +17,22 @@ function wanted({ codec }: ColumnType): string {
   const { kind, takes, base } = codec;
   const spelled = (kind !== "json" && kind !== "array" && SPELLINGS[kind].wanted) || takes;
   return `must be ${spelled}${base ? ", and one that this field takes" : ""}`;
+}
+
+interface SchemaIssue {
+  readonly message: string;
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
+}
+
+/** What a JSON schema or a custom type's function said, in its own words. */
+function reasonsOf({ driverError }: DbError, at: string): Problem[] {
+  if (driverError instanceof Error) return [{ field: at, message: driverError.message }];
+  if (typeof driverError === "string") return [{ field: at, message: driverError }];
+  if (!Array.isArray(driverError)) return [];
+  return Array.from(driverError as SchemaIssue[], ({ message, path = [] }) => {
+    const keys = Array.from(path, (step) => String(typeof step === "object" ? step.key : step));
+    return { field: [at, ...keys].join("."), message };
+  });
 }
 
 /**
@@ -37,7 +53,8 @@ function settle(type: ColumnType, at: string, read: () => unknown): unknown {
     }
   } catch (error) {
     if (!isDbError(error, "invalid_input") && !isDbError(error, "decode")) throw error;
-    if (isJson) throw refusal(at, error.message.replace(/^t\.json.*?: /, ""));
+    const general = isJson ? error.message.replace(/^t\.json.*?: /, "") : wanted(type);
+    throw refusal(at, general, reasonsOf(error, at));
   }
   throw refusal(at, wanted(type));
 }
@@ -64,7 +81,12 @@ export function arrayOf<Given>(
     throw refusal(at, `must be an array of at most ${LIMITS.listValues} values`);
   }
   const element = type.codec.element as ColumnType;
-  const items = Array.from(given, (item, i) => read(element, item, `${at}[${i}]`));
+  const items: unknown[] = [];
+  const refusals = new Refusals();
+  for (const [i, item] of given.entries()) {
+    refusals.check(() => items.push(read(element, item, `${at}[${i}]`)));
+  }
+  refusals.throwIfAny();
   return settle(type, at, () => items);
 }
 

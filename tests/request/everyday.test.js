@@ -65,4 +65,39 @@ onEngines(
   { only: "postgres" },
 );
 
+test("a refused body tells every problem, in a check's own words", async () => {
+  const email = t.custom(t.text, {
+    decode(text) {
+      if (!text.includes("@")) throw new Error(`${text} has no @`);
+      return text;
+    },
+    encode: (text) => text,
+  });
+  const issues = [
+    { message: "too small", path: ["size"] },
+    { message: "unknown", path: [{ key: "color" }] },
+  ];
+  const meta = t.json({ "~standard": { validate: () => ({ issues }) } });
+  const users = table("users", { email, tags: t.array(t.bool), meta });
+  const options = {
+    write: ["email", "tags", "meta"],
+    extra: { terms: t.bool },
+    required: ["terms"],
+  };
+  const parse = () =>
+    parseInsert(users, { email: "secret", tags: [1, true, 2], meta: {} }, options);
+  const error = await failure(parse, "invalid_input", /^email: .*; terms: is required$/);
+  assert.deepEqual(error.problems, [
+    { field: "email", message: "secret has no @" },
+    { field: "tags[0]", message: "must be true or false" },
+    { field: "tags[2]", message: "must be true or false" },
+    { field: "meta.size", message: "too small" },
+    { field: "meta.color", message: "unknown" },
+    { field: "terms", message: "is required" },
+  ]);
+  assert.doesNotMatch(JSON.stringify(error), /secret/);
+  const response = await new Hono().get("/", parse).onError(dbErrorHandler()).request("/");
+  assert.deepEqual((await response.json()).problems, error.problems);
+});
+
 finish();
