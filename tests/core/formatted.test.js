@@ -36,3 +36,10 @@ test("a generated time in a format finds its row", async () => {
   assert.ok(Math.abs(row.at - Date.now()) < 60_000);
   assert.equal(await store(db, events).count({ where: row }), 1);
 });
+
+test("a bare Date binds in the format given as dates", async () => {
+  const dates = t.formatted(t.timestamp, "YYYY-MM-DD HH:MM:SS.SSS");
+  await using db = await connect(":memory:", { dates });
+  const query = sql`select ${new Date(0)}`.into(t.text);
+  assert.equal(await scanRow(db, query), "1970-01-01 00:00:00.000");
+});

@@ -2,8 +2,8 @@ import { scanAll } from "../../run/scan.ts";
 import type { Column } from "../../shape/column.ts";
 import * as t from "../../shape/t.ts";
 import { sql } from "../../sql/tag.ts";
+import { unquote } from "../../sql/unquote.ts";
 import type { ReferentialAction } from "../../table/table-info.ts";
-import { unquote } from "../unquote.ts";
 import type { Catalog, Family, LiveColumn, LiveIndex, LiveTable } from "./live-table.ts";
 
 /** Any other type is read as the text that the server spells it with. */

@@ -5,8 +5,8 @@ import * as t from "../../shape/t.ts";
 import { sqlite } from "../../sql/sqlite.ts";
 import { sql } from "../../sql/tag.ts";
 import { tokenize } from "../../sql/tokenizer.ts";
+import { unquote } from "../../sql/unquote.ts";
 import type { ReferentialAction } from "../../table/table-info.ts";
-import { unquote } from "../unquote.ts";
 import type { Catalog, Family, LiveIndex, LiveReference, LiveTable } from "./live-table.ts";
 
 /** By SQLite's own rules of affinity, and then by the names that people use. */

@@ -5,7 +5,7 @@ import type { Db } from "../../run/session.ts";
 import { INT2, INT4 } from "../../shape/oid.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
-import { unquote } from "../unquote.ts";
+import { unquote } from "../../sql/unquote.ts";
 import type { LiveColumn, LiveTable } from "./live-table.ts";
 import { Inexact, withAffinity } from "./round-trip.ts";
 
