@@ -1,20 +1,36 @@
+import { readdirSync } from "node:fs";
+import { isCodeMigration } from "../migrate/list-files.ts";
 import { markMigration } from "../migrate/mark-migration.ts";
 import { migrate } from "../migrate/migrate.ts";
 import { type MigrateDownOptions, migrateDown } from "../migrate/migrate-down.ts";
 import { type Direction, type Migration, variantOf } from "../migrate/migration.ts";
 import { migrationStatus } from "../migrate/migration-status.ts";
 import { readMigrations } from "../migrate/read-migrations.ts";
-import { type Call, type Command, counted, type Options, UsageError } from "./command.ts";
+import { resolveMigrations } from "../migrate/resolve-migrations.ts";
+import { sessionOf } from "../run/session.ts";
+import { type Call, type Command, counted, namesIn, type Options, UsageError } from "./command.ts";
 import { loadModule } from "./load-module.ts";
 import { withDatabase } from "./open-database.ts";
 
 /** Where migrations are unless `--dir` says otherwise. */
 export const DEFAULT_FOLDER = "migrations";
 
-const SOURCES = ["url", "dir", "module"] as const;
+const SOURCES = ["url", "dir", "module", "schema"] as const;
 
-async function loadMigrations({ dir, module }: Options): Promise<Migration[]> {
-  if (!module) return readMigrations(dir ?? DEFAULT_FOLDER);
+/** The migrations of the folder or the module that the options name. */
+export async function loadMigrations({
+  options: { dir, module },
+  say,
+}: Call): Promise<Migration[]> {
+  if (!module) {
+    const folder = dir ?? DEFAULT_FOLDER;
+    const migrations = await readMigrations(folder);
+    const code = readdirSync(folder.startsWith("file://") ? new URL(folder) : folder).filter(
+      isCodeMigration,
+    );
+    if (code.length) say(`-- note: only .sql files are read, and not ${code.join(", ")}`);
+    return migrations;
+  }
   if (dir) throw new UsageError("Give either --dir or --module, not both");
   const { default: migrations } = await loadModule(module);
   if (Array.isArray(migrations)) return migrations;
@@ -32,18 +48,20 @@ function numbersIn({ steps, wait, to }: Options): Pick<MigrateDownOptions, "step
   };
 }
 
-async function move(direction: Direction, { options, result, say }: Call): Promise<boolean> {
+async function move(direction: Direction, call: Call): Promise<boolean> {
+  const { options, result, say } = call;
   const [run, verb, past] =
     direction === "up" ? [migrate, "apply", "applied"] : [migrateDown, "revert", "reverted"];
   const { to, "dry-run": dryRun = false } = options;
   const numbers = numbersIn(options);
-  const migrations = await loadMigrations(options);
+  const migrations = await loadMigrations(call);
   const done: string[] = [];
   result[past] = done;
   const access = dryRun ? "peek" : direction === "up" ? "create" : "write";
   return withDatabase(options, access, async (db) => {
     const ids = await run(db, migrations, {
       ...numbers,
+      schema: namesIn(options.schema),
       to,
       dryRun,
       onStep({ id, duration }) {
@@ -52,8 +70,9 @@ async function move(direction: Direction, { options, result, say }: Call): Promi
       },
     });
     if (dryRun) {
+      const resolved = await resolveMigrations(migrations, sessionOf(db).core.dialect);
       result.planned = ids.map((id) => {
-        const step = variantOf(migrations.find((each) => each.id === id)?.[direction], db.dialect);
+        const step = variantOf(resolved.find((each) => each.id === id)?.[direction], db.dialect);
         const sql = typeof step === "string" ? step : null;
         say(`-- would ${verb} ${id}\n${sql?.trim() ?? "-- (a function)"}\n`);
         return { id, sql };
@@ -95,9 +114,12 @@ export const status: Command = {
   summary: "List each migration with its state",
   operands: [],
   options: [...SOURCES, "check"],
-  async run({ options, result, say }) {
-    const migrations = await loadMigrations(options);
-    const all = await withDatabase(options, "peek", (db) => migrationStatus(db, migrations));
+  async run(call) {
+    const { options, result, say } = call;
+    const migrations = await loadMigrations(call);
+    const all = await withDatabase(options, "peek", (db) =>
+      migrationStatus(db, migrations, { schema: namesIn(options.schema) }),
+    );
     result.migrations = all;
     for (const { id, state, changedAt } of all) {
       const when = changedAt?.toISOString().replace(/\.\d+/, "") ?? "";
@@ -119,13 +141,19 @@ export const mark: Command = {
   summary: "Set a migration's state in the ledger, and run none of it",
   operands: ["<id>", "<applied|pending>"],
   options: SOURCES,
-  async run({ operands: [given = "", state], options, result, say }) {
+  async run(call) {
+    const {
+      operands: [given = "", state],
+      options,
+      result,
+      say,
+    } = call;
     if (state !== "applied" && state !== "pending") {
       throw new UsageError("A migration can be marked applied or pending");
     }
-    const migrations = await loadMigrations(options);
+    const migrations = await loadMigrations(call);
     const id = await withDatabase(options, "write", (db) =>
-      markMigration(db, migrations, { id: given, state }),
+      markMigration(db, migrations, { id: given, state }, { schema: namesIn(options.schema) }),
     );
     Object.assign(result, { id, state });
     say(`marked ${id} ${state}`);

@@ -2,16 +2,18 @@ import { isDbError } from "../error/db-error.ts";
 import type { Database } from "../run/database.ts";
 import { ENGINES } from "../run/engines.ts";
 import { backOff } from "../run/wait.ts";
-import { createLedger, type Entry, isSameLedger, readLedger } from "./ledger.ts";
+import { type Entry, isSameLedger, Ledger } from "./ledger.ts";
 import type { MigrateOptions } from "./migrate-options.ts";
 import { type Direction, migrationError } from "./migration.ts";
 import { planStep, stepFailure } from "./plan-step.ts";
 import { type Move, runStep } from "./run-step.ts";
+import { checkSearchPath, inSchema } from "./search-path.ts";
 import { compare, problemWith, type Standing, type Summed } from "./standing.ts";
 
 /** One call's way up or down, among other instances that may be on the same way. */
 export class Advance {
   readonly #db: Database;
+  readonly #ledger: Ledger;
   readonly #direction: Direction;
   readonly #options: MigrateOptions;
   readonly #wait: number;
@@ -23,6 +25,7 @@ export class Advance {
 
   constructor(db: Database, direction: Direction, options: MigrateOptions) {
     this.#db = db;
+    this.#ledger = new Ledger(db, options.schema);
     this.#direction = direction;
     this.#options = options;
     this.#wait = options.dryRun ? 0 : (options.wait ?? 60_000);
@@ -38,10 +41,10 @@ export class Advance {
   }
 
   /** Reads the ledger again, and resolves to whether it has moved. */
-  async #look(how = readLedger): Promise<boolean> {
+  async #look(how: "read" | "create" = "read"): Promise<boolean> {
     const before = this.#entries ?? [];
     try {
-      this.#entries = await how(this.#db, this.#options.signal);
+      this.#entries = await this.#ledger[how](this.#options.signal);
     } catch (error) {
       if (this.#isWorthRetry(error)) return this.#look(how);
       throw error;
@@ -61,7 +64,7 @@ export class Advance {
       );
     }
     const entries = this.#entries ?? [];
-    const failure = await runStep(this.#db, move, entries, this.#options.signal);
+    const failure = await runStep(this.#ledger, move, entries, this.#options.signal);
     if (failure) {
       if (isDbError(failure.error, "aborted")) throw failure.error;
       const hasMoved = await this.#look().catch(() => false);
@@ -92,6 +95,7 @@ export class Advance {
   ): Promise<string[]> {
     const direction = this.#direction;
     await this.#look();
+    checkSearchPath(migrations, this.#entries);
     for (let pauses = 0; ; ) {
       const standings = compare(migrations, this.#entries ?? []);
       const chosen = choose(standings);
@@ -105,11 +109,13 @@ export class Advance {
       const problem = concerns.map(problemWith).find(Boolean);
       if (problem) throw problem;
       const moves = chosen.map(({ id, entry, migration }): Move => {
-        const plan = planStep(this.#db, migration as Summed, direction);
-        return { id: entry?.id ?? id, checksum: (migration as Summed).checksum, direction, plan };
+        const { checksum, refusal } = migration as Summed;
+        if (refusal && direction === "up") throw migrationError(id, refusal);
+        const plan = inSchema(planStep(this.#db, migration as Summed, direction), this.#ledger, id);
+        return { id: entry?.id ?? id, checksum, direction, plan };
       });
       if (this.#options.dryRun) return chosen.map(({ id }) => id);
-      if (moves.length && !this.#entries && (await this.#look(createLedger))) continue;
+      if (moves.length && !this.#entries && (await this.#look("create"))) continue;
       let done = 0;
       while (moves[done] && (await this.#take(moves[done] as Move, chosen[done] as Standing)))
         done++;

@@ -7,7 +7,9 @@ export interface MigrationEngine {
   /** The type of the ledger's time column. */
   readonly timeType: string;
   /** What keeps other writers off the ledger until the transaction ends. */
-  readonly lockLedger: readonly string[];
+  lockLedger(table: Fragment): Fragment[];
+  /** Whether tables are in schemas, which a search path chooses from. */
+  readonly hasSchemas: boolean;
   /** An expression that fails its statement, with this text in the engine's message. */
   raise(text: Fragment): Fragment;
   /** Whether dropping a table first deletes its rows, which sets off its children's actions. */
@@ -21,7 +23,8 @@ export const MIGRATION_ENGINES: Readonly<Record<DialectName, MigrationEngine>> =
   sqlite: {
     timeType: "text",
     // A transaction that writes has the whole database to itself.
-    lockLedger: [],
+    lockLedger: () => [],
+    hasSchemas: false,
     // `raise` is for triggers alone, but a JSON path that is malformed is quoted in its error.
     raise: (text) => sql`json_extract('{}', ${text})`,
     dropDeletesRows: true,
@@ -30,7 +33,8 @@ export const MIGRATION_ENGINES: Readonly<Record<DialectName, MigrationEngine>> =
   postgres: {
     timeType: "timestamptz",
     // Readers pass this lock, and unlike a session's advisory lock it is safe behind a pooler.
-    lockLedger: ["lock table rowkit_migrations in exclusive mode"],
+    lockLedger: (table) => [sql`lock table ${table} in exclusive mode`],
+    hasSchemas: true,
     raise: (text) => sql`cast(${text} as integer)`,
     dropDeletesRows: false,
     // pg_dump empties the search path, which would stay so for the connection's next user.

@@ -1,9 +1,12 @@
 import { misuse } from "../error/db-error.ts";
 import { exec } from "../run/exec.ts";
+import { checkOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { createLedger, forget, readLedger, record } from "./ledger.ts";
+import { Ledger } from "./ledger.ts";
+import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
 import { findById } from "./migration-id.ts";
+import { checkSearchPath } from "./search-path.ts";
 import { compare, type Summed } from "./standing.ts";
 import { withMigrations } from "./with-migrations.ts";
 
@@ -16,19 +19,24 @@ export function markMigration(
   db: Db,
   migrations: readonly Migration[],
   mark: { readonly id: string; readonly state: "applied" | "pending" },
+  options: LedgerOptions = {},
 ): Promise<string> {
   return withMigrations(db, migrations, async (database, all) => {
     if (typeof mark?.id !== "string" || !/^(applied|pending)$/.test(mark.state)) {
       throw misuse('markMigration takes { id, state }, where state is "applied" or "pending"');
     }
-    const entries = await readLedger(database);
+    checkOptions(options, LEDGER_OPTIONS);
+    const { signal } = options;
+    const ledger = new Ledger(database, options.schema);
+    const entries = await ledger.read(signal);
+    checkSearchPath(all, entries);
     const { id, entry, migration } = findById(compare(all, entries ?? []), mark.id);
     if (mark.state === "applied") {
-      if (!entries) await createLedger(database);
+      if (!entries) await ledger.create(signal);
       const { checksum } = (migration ?? entry) as Summed;
-      await exec(database, record(entry?.id ?? id, checksum, "applied"));
+      await exec(database, ledger.record(entry?.id ?? id, checksum, "applied"), { signal });
     } else if (entry) {
-      await exec(database, forget(entry.id));
+      await exec(database, ledger.forget(entry.id), { signal });
     }
     return id;
   });

@@ -11,8 +11,19 @@ export interface MigrationProgress {
   readonly duration: number;
 }
 
+/** What every call that reads the ledger takes. */
+export interface LedgerOptions {
+  /**
+   * On Postgres, the schema that has the ledger and the tables; it is made if it is missing. It is
+   * the whole search path of the migrations, unless a list names further schemas after it.
+   */
+  readonly schema?: string | readonly string[] | undefined;
+  /** Stops with `aborted`. A step that is under way is rolled back, if it has a transaction. */
+  readonly signal?: AbortSignal | undefined;
+}
+
 /** What `migrate` takes. */
-export interface MigrateOptions {
+export interface MigrateOptions extends LedgerOptions {
   /** The id of the migration that is to be the latest applied one. */
   readonly to?: string | undefined;
   /** Checks and reads all that would run, and writes nothing. */
@@ -24,9 +35,20 @@ export interface MigrateOptions {
   readonly wait?: number | undefined;
   /** Called after each step. If it throws, no further step is taken. */
   readonly onStep?: ((progress: MigrationProgress) => void) | undefined;
-  /** Stops with `aborted`. The step under way is rolled back, if it has a transaction. */
-  readonly signal?: AbortSignal | undefined;
 }
+
+// Postgres cuts a longer name short, so two tenants could get one schema.
+const isSchemaName = (name: unknown): boolean =>
+  typeof name === "string" && /^[^\0]+$/.test(name) && new TextEncoder().encode(name).length < 64;
+
+/** The rules for {@linkcode LedgerOptions}. */
+export const LEDGER_OPTIONS = {
+  schema: [
+    (value) => [value].flat().length > 0 && [value].flat().every(isSchemaName),
+    "a schema's name, of 1 to 63 bytes, or a list of them",
+  ],
+  signal: BEGIN_OPTIONS.signal,
+} as OptionRules;
 
 /** The rules for {@linkcode MigrateOptions}. */
 export const MIGRATE_OPTIONS = {
@@ -34,5 +56,5 @@ export const MIGRATE_OPTIONS = {
   dryRun: FLAG,
   wait: DB_OPTIONS.timeout,
   onStep: [(value) => typeof value === "function", "a function"],
-  signal: BEGIN_OPTIONS.signal,
+  ...LEDGER_OPTIONS,
 } as OptionRules;

@@ -1,7 +1,9 @@
-import { type RunOptions, signalOf } from "../run/options.ts";
+import { checkOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
-import { readLedger } from "./ledger.ts";
+import { Ledger } from "./ledger.ts";
+import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
+import { checkSearchPath } from "./search-path.ts";
 import { compare, type MigrationState, problemWith } from "./standing.ts";
 import { withMigrations } from "./with-migrations.ts";
 
@@ -24,14 +26,17 @@ export interface MigrationStatus {
 export function migrationStatus(
   db: Db,
   migrations: readonly Migration[],
-  options?: RunOptions,
+  options: LedgerOptions = {},
 ): Promise<MigrationStatus[]> {
-  return withMigrations(db, migrations, async (database, all) =>
-    compare(all, (await readLedger(database, signalOf(options))) ?? []).map((standing) => ({
+  return withMigrations(db, migrations, async (database, all) => {
+    checkOptions(options, LEDGER_OPTIONS);
+    const entries = await new Ledger(database, options.schema).read(options.signal);
+    checkSearchPath(all, entries);
+    return compare(all, entries ?? []).map((standing) => ({
       id: standing.id,
       state: standing.state,
       changedAt: standing.entry?.changedAt,
       problem: problemWith(standing)?.message,
-    })),
-  );
+    }));
+  });
 }

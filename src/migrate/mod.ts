@@ -7,7 +7,7 @@
 export { markMigration } from "./mark-migration.ts";
 export { migrate } from "./migrate.ts";
 export { type MigrateDownOptions, migrateDown } from "./migrate-down.ts";
-export type { MigrateOptions, MigrationProgress } from "./migrate-options.ts";
+export type { LedgerOptions, MigrateOptions, MigrationProgress } from "./migrate-options.ts";
 export type { Migration, MigrationStep } from "./migration.ts";
 export { type MigrationStatus, migrationStatus } from "./migration-status.ts";
 export { readMigrations } from "./read-migrations.ts";

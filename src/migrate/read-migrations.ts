@@ -1,24 +1,25 @@
 import { DbError, misuse } from "../error/db-error.ts";
 import { decodeFile } from "./decode-file.ts";
+import { type Files, listFiles } from "./list-files.ts";
 import {
   checkMigrations,
   type Migration,
   type MigrationStep,
   migrationError,
 } from "./migration.ts";
-
-interface Files {
-  readdir(path: string): Promise<string[]>;
-  readFile(path: string): Promise<Uint8Array>;
-  stat(path: string): Promise<{ isDirectory(): boolean }>;
-}
+import { pairUndoFiles } from "./undo-files.ts";
 
 interface Host {
   readonly process?: { getBuiltinModule?(name: string): unknown };
 }
 
 /** A migration's files, by direction and dialect: `up`, `down.sqlite`. */
-type Parts = Map<string, { readonly name: string; readonly text: string }>;
+type Parts = Map<string, Part>;
+
+interface Part {
+  readonly name: string;
+  readonly text: string;
+}
 
 /** A static import would break edge bundles. */
 const builtin = (name: string): unknown => (globalThis as Host).process?.getBuiltinModule?.(name);
@@ -47,32 +48,36 @@ function stepOf(parts: Parts, direction: string): MigrationStep | undefined {
   return Object.fromEntries(texts.filter(([, text]) => text !== undefined));
 }
 
+function addPart(found: Map<string, Parts>, id: string, part: string, file: Part): void {
+  const parts: Parts = found.get(id) ?? new Map();
+  const twin = parts.get(part)?.name;
+  if (twin) throw migrationError(id, `has duplicate files, ${twin} and ${file.name}: remove one`);
+  found.set(id, parts.set(part, file));
+}
+
 async function readParts(files: Files, folder: string): Promise<Map<string, Parts>> {
   const found = new Map<string, Parts>();
-  for (const name of (await files.readdir(folder)).sort()) {
-    const path = `${folder.replace(/[\\/]$/, "")}/${name}`;
-    if (name.startsWith(".")) continue;
-    if (!/\.sql$/i.test(name)) {
-      const isMeant =
-        /\.sql(\.txt|\s+)$/i.test(name) ||
-        (/^\d/.test(name) && (await files.stat(path)).isDirectory());
-      if (!isMeant) continue;
-      throw new DbError("migration", `${path} would be skipped: a migration is a file named *.sql`);
-    }
+  for (const { name, path } of await listFiles(files, folder)) {
     const { id, part } = parseName(name);
-    const parts: Parts = found.get(id) ?? new Map();
-    const twin = parts.get(part)?.name;
-    if (twin) throw migrationError(id, `has duplicate files, ${twin} and ${name}: remove one`);
-    found.set(id, parts.set(part, { name, text: decodeFile(await files.readFile(path), path) }));
+    const text = decodeFile(await files.readFile(`${folder}/${path}`), `${folder}/${path}`);
+    addPart(found, id, part, { name: path, text });
+  }
+  // The up file keeps its whole name as its id, which is what ledgers hold.
+  for (const [undo, id] of pairUndoFiles([...found.keys()])) {
+    const parts = [...(found.get(undo) as Parts)];
+    // One that has a down file of its own is a migration, whatever its name.
+    if (parts.some(([part]) => part.startsWith("down")) || !found.has(id)) continue;
+    for (const [part, file] of parts) addPart(found, id, part.replace("up", "down"), file);
+    found.delete(undo);
   }
   return found;
 }
 
 /**
  * Reads a folder's `.sql` files as migrations, in natural order. A file is named `id.sql`, with
- * `.up` or `.down`, and `.sqlite` or `.postgres`, before the `.sql` where wanted. Rejects with
- * `migration`, naming the file, for one that can't be read or decoded, and with `unsupported`
- * where there is no file system.
+ * `.up` or `.down`, and `.sqlite` or `.postgres`, before the `.sql` where wanted, or as another
+ * tool names it. Rejects with `migration`, naming the file, for one that can't be read or decoded
+ * or would be skipped, and with `unsupported` where there is no file system.
  */
 export async function readMigrations(folder: string | URL): Promise<Migration[]> {
   if (!folder || (typeof folder !== "string" && folder.protocol !== "file:")) {
@@ -85,7 +90,7 @@ export async function readMigrations(folder: string | URL): Promise<Migration[]>
   }
   const urls = builtin("node:url") as { fileURLToPath(url: string | URL): string };
   const path = /^file:\/\//.test(String(folder)) ? urls.fileURLToPath(folder) : String(folder);
-  const found = await readParts(files, path).catch((cause) => {
+  const found = await readParts(files, path.replace(/(?<=.)[\\/]$/, "")).catch((cause) => {
     if (cause instanceof DbError) throw cause;
     const message = `The migrations in ${path} can't be read: ${cause.message}`;
     throw new DbError("migration", message, { cause });

@@ -1,10 +1,9 @@
 import { isDbError } from "../error/db-error.ts";
-import type { Database } from "../run/database.ts";
 import { exec } from "../run/exec.ts";
 import { runAsWritten } from "../run/script-as-written.ts";
 import type { Fragment } from "../sql/fragment.ts";
 import { findingIn } from "./foreign-keys.ts";
-import { claimLedger, type Entry, forget, record } from "./ledger.ts";
+import type { Entry, Ledger } from "./ledger.ts";
 import type { Direction } from "./migration.ts";
 import { type Plan, stepFailure } from "./plan-step.ts";
 import { runFunction } from "./run-function.ts";
@@ -25,13 +24,14 @@ export interface Move {
  * step with no transaction is thrown.
  */
 export async function runStep(
-  db: Database,
+  ledger: Ledger,
   { id, checksum, direction, plan }: Move,
   entries: readonly Entry[],
   signal: AbortSignal | undefined,
 ): Promise<ScriptFailure | undefined> {
-  const claim = (write: Fragment): Fragment[] => [...claimLedger(db.dialect, entries), write];
-  const done = direction === "up" ? record(id, checksum, "applied") : forget(id);
+  const { db } = ledger;
+  const claim = (write: Fragment): Fragment[] => [...ledger.claim(entries), write];
+  const done = direction === "up" ? ledger.record(id, checksum, "applied") : ledger.forget(id);
   if (plan.kind === "function") {
     return runFunction(db, claim(done), plan.run, signal).then(
       () => undefined,
@@ -43,7 +43,7 @@ export async function runStep(
   }
   const observed = db.observe("script", [{ text: plan.text, args: [] }]);
   const isAtomic = plan.kind !== "no transaction";
-  const begun = record(id, checksum, direction === "up" ? "applying" : "reverting");
+  const begun = ledger.record(id, checksum, direction === "up" ? "applying" : "reverting");
   const failure = await (isAtomic
     ? runScript(db, claim(done), plan, signal)
     : runScript(db, claim(begun), { ...plan, kind: "atomic", statements: [] }, signal));
@@ -59,7 +59,7 @@ export async function runStep(
   } catch (cause) {
     observed?.end(undefined, cause);
     // If this fails too, the row still says that the step has not finished.
-    await exec(db, record(id, checksum, "failed")).catch(() => {});
+    await exec(db, ledger.record(id, checksum, "failed")).catch(() => {});
     throw stepFailure(id, direction, cause);
   }
 }

@@ -1,9 +1,8 @@
 import type { DbError } from "../error/db-error.ts";
-import type { DialectName } from "../shape/column.ts";
-import { checksumOf } from "./checksum.ts";
 import type { Entry } from "./ledger.ts";
 import { type Migration, migrationError } from "./migration.ts";
 import { sortById, sortKey } from "./migration-id.ts";
+import { pairUndoFiles } from "./undo-files.ts";
 
 /**
  * Where a migration stands. `unknown` is in the ledger alone, as during a rolling deploy.
@@ -17,7 +16,7 @@ export type MigrationState =
 export interface Standing {
   readonly id: string;
   readonly state: MigrationState;
-  readonly migration?: Migration | undefined;
+  readonly migration?: Summed | undefined;
   readonly entry?: Entry | undefined;
   /** The id of the row that makes it `renamed` or `out_of_order`. */
   readonly other?: string | undefined;
@@ -26,13 +25,10 @@ export interface Standing {
 /** A migration, with its checksum. */
 export interface Summed extends Migration {
   readonly checksum: string | null;
-}
-
-/** The migrations with their checksums for a dialect. */
-export function withChecksums(all: readonly Migration[], dialect: DialectName): Promise<Summed[]> {
-  return Promise.all(
-    all.map(async (one) => ({ ...one, checksum: await checksumOf(one, dialect) })),
-  );
+  /** That of the up text with any undo part left in, which a ledger may hold instead. */
+  readonly wholeChecksum: string | null;
+  /** Why it must not be applied, in words that go on from its name. */
+  readonly refusal: string | undefined;
 }
 
 /** Sets the code's migrations against the ledger, both in order. */
@@ -45,26 +41,31 @@ export function compare(migrations: readonly Summed[], entries: readonly Entry[]
     return { id: migration.id, migration, entry };
   });
   const unknown = [...unmatched.values()];
-  const latest = entries.at(-1)?.id;
+  // A ledger may have a row for an undo file, from a release that took it for a migration.
+  const undoRows = pairUndoFiles(
+    unknown.length ? [...migrations, ...unknown].map(({ id }) => id) : [],
+  );
+  const isUndoRow = ({ id }: Entry): boolean =>
+    migrations.some((each) => each.id === undoRows.get(id) && each.down !== undefined);
+  const strangers = unknown.filter((entry) => !isUndoRow(entry));
+  const latest = entries.findLast((entry) => !unknown.includes(entry) || !isUndoRow(entry))?.id;
   const known = pairs.map((pair): Standing => {
     const { id, entry, migration } = pair;
     if (entry && entry.state !== "applied") return { ...pair, state: "unfinished" };
-    const hasSameSql = ({ checksum }: Entry): boolean => checksum === migration.checksum;
+    const hasSameSql = ({ checksum }: Entry): boolean =>
+      checksum === migration.checksum || checksum === migration.wholeChecksum;
     if (entry) return { ...pair, state: hasSameSql(entry) ? "applied" : "edited" };
-    const former = migration.checksum && unknown.find(hasSameSql);
+    const former = migration.checksum && strangers.find(hasSameSql);
     if (former) return { ...pair, state: "renamed", other: former.id };
     const isLate = latest !== undefined && sortKey(id) < sortKey(latest);
     return isLate
       ? { ...pair, state: "out_of_order", other: latest }
       : { ...pair, state: "pending" };
   });
-  const others = unknown.map(
-    (entry): Standing => ({
-      id: entry.id,
-      entry,
-      state: entry.state === "applied" ? "unknown" : "unfinished",
-    }),
-  );
+  const others = unknown.map((entry): Standing => {
+    const state = strangers.includes(entry) ? "unknown" : "applied";
+    return { id: entry.id, entry, state: entry.state === "applied" ? state : "unfinished" };
+  });
   return sortById([...known, ...others]);
 }
 

@@ -2,7 +2,8 @@ import { misuse, traceToCaller } from "../error/db-error.ts";
 import { Database } from "../run/database.ts";
 import { type Db, sessionOf } from "../run/session.ts";
 import { checkMigrations, type Migration } from "./migration.ts";
-import { type Summed, withChecksums } from "./standing.ts";
+import { resolveMigrations } from "./resolve-migrations.ts";
+import type { Summed } from "./standing.ts";
 
 /** Checks the first two arguments that all the calls take, and runs one on what they stand for. */
 export async function withMigrations<T>(
@@ -17,7 +18,10 @@ export async function withMigrations<T>(
         "Migrations make their own transactions: give them the database, outside withTx",
       );
     }
-    return await fn(session, await withChecksums(checkMigrations(migrations), session.dialect));
+    return await fn(
+      session,
+      await resolveMigrations(checkMigrations(migrations), session.core.dialect),
+    );
   } catch (error) {
     throw traceToCaller(error);
   }

@@ -74,7 +74,7 @@ check("what can't be read is an error that names the file", async () => {
     [{ "1_a.sql": "a", "01_a.sql": "b" }, /1_a is a duplicate of 01_a/],
     [{ "1.down.sql": "a" }, /1 has a down file .* no up file/],
     [{ "1.sql.txt": "a" }, /1\.sql\.txt would be skipped/],
-    [{ "1_init/migration.sql": "a" }, /1_init would be skipped/],
+    [{ "1_init/notes.txt": "a" }, /1_init would be skipped/],
   ]) {
     await failure(read(files), "migration", pattern);
   }
