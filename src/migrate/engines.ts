@@ -14,8 +14,6 @@ export interface MigrationEngine {
   raise(text: Fragment): Fragment;
   /** Whether dropping a table first deletes its rows, which sets off its children's actions. */
   readonly dropDeletesRows: boolean;
-  /** The statement, such that any setting that it makes ends with the transaction. */
-  confine(text: string): string;
 }
 
 /** The engine behind each dialect. */
@@ -28,7 +26,6 @@ export const MIGRATION_ENGINES: Readonly<Record<DialectName, MigrationEngine>> =
     // `raise` is for triggers alone, but a JSON path that is malformed is quoted in its error.
     raise: (text) => sql`json_extract('{}', ${text})`,
     dropDeletesRows: true,
-    confine: (text) => text,
   },
   postgres: {
     timeType: "timestamptz",
@@ -37,13 +34,5 @@ export const MIGRATION_ENGINES: Readonly<Record<DialectName, MigrationEngine>> =
     hasSchemas: true,
     raise: (text) => sql`cast(${text} as integer)`,
     dropDeletesRows: false,
-    // pg_dump empties the search path, which would stay so for the connection's next user.
-    confine: (text) =>
-      text
-        .replace(
-          /^set\s+(?:session\s+(?!auth))?(?!\s|(?:local|transaction|constraints|session|characteristics)\s)/i,
-          "set local ",
-        )
-        .replace(/^(select\s+(?:pg_catalog\.)?set_config\s*\([^()]*,\s*)false\s*\)$/i, "$1true)"),
   },
 };

@@ -3,13 +3,13 @@ import type { Database } from "../run/database.ts";
 import type { Connection, Eventually } from "../run/driver.ts";
 import type { Lease } from "../run/lease.ts";
 import type { Scope } from "../run/scope.ts";
+import { checkForeignKeys, checkNoCascade, droppedBy } from "../run/script/foreign-keys.ts";
 import type { Tx } from "../run/session.ts";
 import { withTx } from "../run/with-tx.ts";
 import type { Result } from "../shape/result.ts";
 import { compile, type Statement } from "../sql/compile.ts";
 import type { Fragment, Sql } from "../sql/fragment.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
-import { checkForeignKeys, checkNoCascade, droppedBy } from "./foreign-keys.ts";
 
 /** The lease's connection, but it fails a `drop table` that would cascade, and notes the others. */
 function guardDrops({ connection, core }: Lease, dropped: string[]): Connection {

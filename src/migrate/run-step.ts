@@ -1,8 +1,8 @@
 import { isDbError } from "../error/db-error.ts";
 import { exec } from "../run/exec.ts";
+import { findingIn } from "../run/script/foreign-keys.ts";
 import { runAsWritten } from "../run/script-as-written.ts";
 import type { Fragment } from "../sql/fragment.ts";
-import { findingIn } from "./foreign-keys.ts";
 import type { Entry, Ledger } from "./ledger.ts";
 import type { Direction } from "./migration.ts";
 import { type Plan, stepFailure } from "./plan-step.ts";

@@ -1,1 +1,0 @@
-export * from "../run/script/foreign-keys.ts";
