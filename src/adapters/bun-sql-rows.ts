@@ -1,9 +1,11 @@
 import { DbError } from "../error/db-error.ts";
+import { mayWrite } from "../run/call-driver.ts";
 import { BoundedCache } from "../shape/bounded-cache.ts";
 import { BYTEA } from "../shape/oid.ts";
 import { readsDate } from "../shape/reads-date.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
+import { postgres } from "../sql/postgres.ts";
 import { cellReader } from "./bun-sql-cells.ts";
 import { type Described, fromDescribed } from "./postgres-results.ts";
 
@@ -15,10 +17,6 @@ export interface Rows extends Array<unknown[]> {
 
 /** bool, name, int8, int2, int4, text, float8, char, varchar, numeric and uuid. */
 const PARSED_EXACTLY = [16, 19, 20, 21, 23, 25, 701, 1042, 1043, 1700, 2950];
-
-/** A call of any function but these, which might write. */
-const CALL =
-  /(?:"|\b(?!(?:all|and|any|as|avg|coalesce|count|exists|from|in|join|max|min|not|on|or|over|select|sum|unnest|using|where)\b)\w+)\s*\(/i;
 
 function isExact(columns: readonly Described[], { shape }: Statement, isBinary: boolean): boolean {
   return columns.every(
@@ -61,7 +59,8 @@ export class RowReading {
     return isRight ? fromDescribed(columns, rows, rows.count) : undefined;
   }
 
-  fromBytes(rows: Rows, { text, traits, once }: Statement, isBinary: boolean): Result {
+  fromBytes(rows: Rows, statement: Statement, isBinary: boolean): Result {
+    const { text, traits, once } = statement;
     if (rows.columns === undefined) {
       throw new DbError(
         "unsupported",
@@ -79,7 +78,10 @@ export class RowReading {
     if (traits.effect === "read" && !once) {
       const last = this.#lastColumns.get(text);
       if (last) last.columns &&= columns;
-      else this.#lastColumns.keep(text, { columns: CALL.test(text) ? undefined : columns });
+      else
+        this.#lastColumns.keep(text, {
+          columns: mayWrite(statement, postgres) ? undefined : columns,
+        });
     }
     return fromDescribed(columns, rows, rows.count);
   }

@@ -3,6 +3,7 @@ import type { Connection, Driver } from "../run/driver.ts";
 import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
+import { checkSignal } from "../run/wait.ts";
 import { postgresText } from "../shape/postgres-text.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
@@ -10,7 +11,8 @@ import { postgres } from "../sql/postgres.ts";
 import { RowReading, type Rows } from "./bun-sql-rows.ts";
 import { expectClient, refuseTransform } from "./expect-client.ts";
 import { lostBeforeSending } from "./link-failure.ts";
-import { PlanRenewal } from "./plan-renewal.ts";
+import { isNameAstray, PlanRenewal, poolerFailure, recurs } from "./plan-renewal.ts";
+import { PoolWatch } from "./postgres-pool.ts";
 
 /**
  * The part of a `Bun.SQL` that rowkit uses.
@@ -42,7 +44,7 @@ interface Sql {
 }
 
 // Declared here, so that Deno can check this file without Bun's types.
-declare const Bun: { peek: { status(promise: unknown): string } };
+declare const Bun: { peek: { status(promise: unknown): string }; hash(text: string): bigint };
 
 // Neither is in TypeScript's own library yet.
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
@@ -59,7 +61,16 @@ function exactJson(text: string): unknown {
   }
 }
 
-function bunSqlDriver(client: Sql): Driver {
+/** For this many milliseconds after an answer, the pool is taken to have an open connection. */
+const STILL_OPEN = 250;
+
+/** Whether a statement may change which schemas the names in later ones mean. */
+const setsSearchPath = ({ text, args, traits }: Statement): boolean =>
+  traits.verb === "set"
+    ? /search_path|schema|role/i.test(text)
+    : /set_config/i.test(text) && /search_path|role/.test(`${text} ${args[0]}`);
+
+function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
   // Text for a prepared statement, where Bun encodes a plain string again if the type is JSON. It
   // is declared here because on V8 a subclass of String slows every string method in the process.
   class Text extends String {
@@ -69,10 +80,18 @@ function bunSqlDriver(client: Sql): Driver {
   }
   const plans = new PlanRenewal();
   const reading = new RowReading();
+  let answeredAt = Number.NEGATIVE_INFINITY;
+
+  // Bun names a statement by the start of its text and a count. With a hash there, a pooler can't
+  // run another query of that name in its place, and each search path has plans of its own.
+  const named = (text: string, path: string): string =>
+    `/*${Bun.hash(plans.text(text) + path).toString(36)}*/ ${text}`;
+
   async function run(
     sql: Sql,
     statement: Statement,
     signal: AbortSignal | undefined,
+    path = "",
     mayParse = true,
   ): Promise<Result> {
     const { text, args } = statement;
@@ -81,7 +100,7 @@ function bunSqlDriver(client: Sql): Driver {
       isPrepared && arg !== null ? new Text(postgresText(arg)) : postgresText(arg),
     );
     const isParsed = mayParse && reading.isParsed(statement, isPrepared);
-    const query = sql.unsafe(plans.text(text), values);
+    const query = sql.unsafe(isPrepared ? named(text, path) : text, values);
     (isParsed ? query.values() : query.raw()).execute();
     // A connection that is known to be dead repeats its last error at once.
     const isRefused = sql !== client && Bun.peek.status(query) === "rejected";
@@ -90,29 +109,65 @@ function bunSqlDriver(client: Sql): Driver {
     signal?.addEventListener("abort", cancel);
     try {
       const rows = await query;
+      answeredAt = performance.now();
+      plans.succeeded(statement);
       if (!isParsed) return reading.fromBytes(rows, statement, isPrepared);
-      return reading.fromValues(rows, statement, isPrepared) ?? run(sql, statement, signal, false);
+      return (
+        reading.fromValues(rows, statement, isPrepared) ?? run(sql, statement, signal, path, false)
+      );
     } catch (error) {
-      plans.note(error);
+      answeredAt = Number.NEGATIVE_INFINITY;
+      if (isPrepared && isNameAstray(error)) {
+        plans.failed(error, statement);
+        throw poolerFailure(error);
+      }
       throw isRefused && !(error instanceof DbError) ? lostBeforeSending(error) : error;
     } finally {
       signal?.removeEventListener("abort", cancel);
     }
   }
+
+  async function reserve(): Promise<Connection> {
+    const reserved = await client.reserve();
+    const release = async (broken: boolean): Promise<void> =>
+      broken ? reserved.close({ timeout: 0 }) : reserved.release();
+    let path = "";
+    return {
+      run(statement, signal) {
+        const answer = run(reserved, statement, signal, path);
+        if (setsSearchPath(statement)) path += `${statement.text} ${statement.args}`;
+        answer.catch((error) => plans.failed(error, statement));
+        return answer;
+      },
+      release: (broken) => void release(broken).catch(() => {}),
+    };
+  }
+
+  // Bun does not tell whether a query has been sent. So where a login may have to come first, a
+  // connection is reserved for it: a failure of that has surely written nothing.
+  function runAlone(statement: Statement, signal: AbortSignal | undefined): Promise<Result> {
+    if (performance.now() - answeredAt < STILL_OPEN) {
+      const answer = run(client, statement, signal);
+      return watch.answer({ answer, isSent: () => true, withdraw() {} });
+    }
+    return watch.borrow(reserve(), async (connection) => {
+      checkSignal(signal);
+      return connection.run(statement, signal);
+    });
+  }
+
   return {
     dialect: "postgres",
     limits: { parameters: 65_535, connections: client.options.max },
-    run: (statement, signal) => run(client, statement, signal),
-    async reserve(): Promise<Connection> {
-      const reserved = await client.reserve();
-      const release = async (broken: boolean): Promise<void> =>
-        broken ? reserved.close({ timeout: 0 }) : reserved.release();
-      return {
-        run: (statement, signal) => run(reserved, statement, signal),
-        release: (broken) => void release(broken).catch(() => {}),
-      };
-    },
-    close: () => client.close(),
+    // What fails outside a transaction has written nothing, so it can go again with a new plan.
+    run: (statement, signal) =>
+      runAlone(statement, signal).catch((error) => {
+        if (!recurs(statement) || !plans.failed(error, statement) || signal?.aborted) throw error;
+        return runAlone(statement, signal);
+      }),
+    reserve: () => watch.reserve(reserve()),
+    isFull: () => watch.isFull(),
+    close: () => (watch.mayBeStuck ? client.close({ timeout: 1 }) : client.close()),
   };
 }
 
@@ -127,5 +182,6 @@ export function fromBunSql(sql: BunSqlClient, options?: DbOptions): Db {
     throw misuse("fromBunSql takes a Bun.SQL for Postgres. For SQLite, use fromBunSqlite");
   }
   if (client.options.transform?.column?.from) refuseTransform("Bun.SQL");
-  return interactiveDb(sql, bunSqlDriver(client), postgres, options);
+  const watch = new PoolWatch(sql, client.options.max, options);
+  return interactiveDb(sql, bunSqlDriver(client, watch), postgres, options);
 }

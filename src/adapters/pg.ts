@@ -1,5 +1,5 @@
 import { DbError } from "../error/db-error.ts";
-import { type DriverFault, fromDriverError } from "../error/diagnosis.ts";
+import type { DriverFault } from "../error/diagnosis.ts";
 import type { Connection, Driver } from "../run/driver.ts";
 import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
@@ -9,6 +9,7 @@ import { postgresText } from "../shape/postgres-text.ts";
 import { postgres } from "../sql/postgres.ts";
 import { expectClient } from "./expect-client.ts";
 import { linkFailure, lostBeforeSending } from "./link-failure.ts";
+import { PoolWatch } from "./postgres-pool.ts";
 import { AS_TEXT, type FieldsResult, fromFields } from "./postgres-results.ts";
 
 /**
@@ -38,6 +39,7 @@ interface Client extends Events {
   readonly processID: number;
   readonly secretKey: number;
   readonly binary: boolean;
+  readonly _connected?: boolean;
   readonly connection: Link;
   query(config: object): Promise<FieldsResult>;
   release(destroy: boolean): void;
@@ -46,6 +48,7 @@ interface Client extends Events {
 interface Pool {
   readonly options: { readonly max: number };
   readonly Client: new (options: object) => Client;
+  readonly _clients?: readonly Client[];
   connect(): Promise<Client>;
   end(): Promise<void>;
 }
@@ -72,9 +75,7 @@ function cancel(pool: Pool, { host, port, processID, secretKey }: Client): Promi
 const explained = (error: DriverFault): unknown => (error?.severity ? error : linkFailure(error));
 
 async function reserve(pool: Pool): Promise<Connection> {
-  const client = await pool.connect().catch((error) => {
-    throw fromDriverError(explained(error), postgres.diagnose, {});
-  });
+  const client = await pool.connect();
   if (client.binary) {
     client.release(false);
     throw new DbError("unsupported", "pg garbles values with binary: true. Use a pool without it");
@@ -121,20 +122,25 @@ async function reserve(pool: Pool): Promise<Connection> {
   };
 }
 
-function pgDriver(pool: Pool): Driver {
+/** Ends a pool, which would wait for ever for a login that the server never answers. */
+function end(pool: Pool, mayBeStuck: boolean): Promise<void> {
+  const ended = pool.end();
+  for (const client of (mayBeStuck && pool._clients) || []) {
+    if (!client._connected) client.connection.stream.destroy();
+  }
+  return ended;
+}
+
+function pgDriver(pool: Pool, options: DbOptions | undefined): Driver {
+  const watch = new PoolWatch(pool, pool.options.max, options);
   return {
     dialect: "postgres",
     limits: { parameters: 65_535, connections: pool.options.max },
-    async run(statement, signal) {
-      const connection = await reserve(pool);
-      try {
-        return await connection.run(statement, signal);
-      } finally {
-        connection.release(false);
-      }
-    },
-    reserve: () => reserve(pool),
-    close: () => pool.end(),
+    run: (statement, signal) =>
+      watch.borrow(reserve(pool), async (connection) => connection.run(statement, signal)),
+    reserve: () => watch.reserve(reserve(pool)),
+    isFull: () => watch.isFull(),
+    close: () => end(pool, watch.mayBeStuck),
   };
 }
 
@@ -146,5 +152,5 @@ function pgDriver(pool: Pool): Driver {
 export function fromPg(pool: PgPool, options?: DbOptions): Db {
   const takes = "fromPg takes a Pool (for one connection, new Pool({ max: 1 }))";
   expectClient(pool, ["connect", "totalCount", "options"], takes);
-  return interactiveDb(pool, pgDriver(pool as unknown as Pool), postgres, options);
+  return interactiveDb(pool, pgDriver(pool as unknown as Pool, options), postgres, options);
 }

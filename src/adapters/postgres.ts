@@ -1,6 +1,5 @@
 import type { DriverFault } from "../error/diagnosis.ts";
-import { isStalePlan } from "../error/postgres-errors.ts";
-import type { Connection, Driver } from "../run/driver.ts";
+import type { BatchOptions, Connection, Driver } from "../run/driver.ts";
 import { interactiveDb } from "../run/interactive-database.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
@@ -13,7 +12,8 @@ import type { Statement } from "../sql/compile.ts";
 import { postgres } from "../sql/postgres.ts";
 import { expectClient } from "./expect-client.ts";
 import { lostBeforeSending } from "./link-failure.ts";
-import { PlanRenewal } from "./plan-renewal.ts";
+import { isNameAstray, PlanRenewal, recurs } from "./plan-renewal.ts";
+import { PoolWatch } from "./postgres-pool.ts";
 import { type Described, fromDescribed, UNKNOWN } from "./postgres-results.ts";
 import { postgres3Driver, type Sql3 } from "./postgres3.ts";
 
@@ -45,6 +45,7 @@ interface Query<T = Rows> extends Promise<T> {
   transform(enabled: false): this;
   signal(signal: AbortSignal | undefined): this;
   execute(): this;
+  cancel(): unknown;
 }
 
 interface Sql {
@@ -53,23 +54,28 @@ interface Sql {
   unsafe(text: string, args: unknown[], options: object): Query;
   batch(queries: Query[]): Query<Rows[]>;
   reserve(): Promise<Sql & { release(): void }>;
+  end(options?: { timeout: number }): Promise<void>;
 }
 
 const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows, rows.count);
 
-function postgresDriver(given: PostgresClient): Driver {
-  const client = given as unknown as Sql;
+function failure(error: DriverFault, first: Query | undefined): never {
+  if (first?.state !== null || !/^CONNECTION_/.test(String(error.code))) throw error;
+  throw lostBeforeSending(error);
+}
+
+function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   // The client's parsers for these are exact, and quick. They are kept, unless it has its own.
   const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL, FLOAT8];
   const plans = new PlanRenewal();
 
-  const query = (sql: Sql, { text, args, traits, once, shape }: Statement): Query =>
+  const query = (sql: Sql, { text, args, traits, shape }: Statement, prepare: boolean): Query =>
     sql
       .unsafe(
-        plans.text(text),
+        prepare ? plans.text(text) : text,
         args.map((arg) => sql.typed(postgresText(arg), UNKNOWN)),
         {
-          prepare: !once && (traits.effect === "read" || traits.effect === "write"),
+          prepare,
           simple: traits.effect === "control",
         },
       )
@@ -79,46 +85,82 @@ function postgresDriver(given: PostgresClient): Driver {
       )
       .transform(false);
 
-  const failure = (error: DriverFault, first: Query | undefined): never => {
-    plans.note(error);
-    if (first?.state !== null || !/^CONNECTION_/.test(String(error.code))) throw error;
-    throw lostBeforeSending(error);
-  };
+  function results(statements: readonly Statement[], answers: Rows[]): Result[] {
+    for (const statement of statements) plans.succeeded(statement);
+    return answers.map(toResult);
+  }
 
-  const on = (sql: Sql): Pick<Connection, "run"> & Required<Pick<Connection, "batch">> => ({
-    run(statement, signal) {
-      const sent = query(sql, statement).signal(signal);
-      return sent.then(toResult, (error) => failure(error, sent));
-    },
-    batch(statements, { signal }) {
-      const queries = statements.map((statement) => query(sql, statement));
-      return sql
-        .batch(queries)
-        .signal(signal)
-        .then(
-          (results) => results.map(toResult),
-          (error) => failure(error, queries[0]),
+  const answer = <T>(request: Query<T>, first: Query): Promise<T> =>
+    watch.answer({
+      answer: request,
+      isSent: () => first.state !== null,
+      withdraw: () => void request.cancel(),
+    });
+
+  // What fails outside a transaction has written nothing, so it can go again with no name.
+  async function run(statement: Statement, signal?: AbortSignal, mayName = true): Promise<Result> {
+    const isNamed = mayName && recurs(statement);
+    const sent = query(client, statement, isNamed).signal(signal);
+    try {
+      const rows = await answer(sent, sent);
+      plans.succeeded(statement);
+      return toResult(rows);
+    } catch (error) {
+      if (!isNamed || !(plans.failed(error, statement) || isNameAstray(error))) throw error;
+      return run(statement, signal, false);
+    }
+  }
+
+  async function batch(
+    statements: readonly Statement[],
+    options: BatchOptions,
+    mayName = true,
+  ): Promise<Result[]> {
+    const queries = statements.map((each) => query(client, each, mayName && recurs(each)));
+    try {
+      const request = client.batch(queries).signal(options.signal);
+      return results(statements, await answer(request, queries[0] as Query));
+    } catch (error) {
+      const failed = statements[Object(error).index];
+      if (!mayName || !(plans.failed(error, failed) || isNameAstray(error))) throw error;
+      return batch(statements, options, false);
+    }
+  }
+
+  // An outdated plan would cost a transaction all its work, so nothing in one has a name.
+  async function reserve(): Promise<Connection> {
+    const sql = await client.reserve();
+    return {
+      run(statement, signal) {
+        const sent = query(sql, statement, false).signal(signal);
+        return sent.then(
+          (rows) => results([statement], [rows])[0] as Result,
+          (error) => failure(error, sent),
         );
-    },
-  });
+      },
+      batch(statements, { signal }) {
+        const queries = statements.map((statement) => query(sql, statement, false));
+        return sql
+          .batch(queries)
+          .signal(signal)
+          .then(
+            (answers) => results(statements, answers),
+            (error) => failure(error, queries[0]),
+          );
+      },
+      // The client closes a connection that comes back inside a transaction.
+      release: () => sql.release(),
+    };
+  }
 
-  const pool = on(client);
   return {
     dialect: "postgres",
     limits: { parameters: 65_533, connections: client.options.max },
-    run: pool.run,
-    // The client prepares a lone statement again by itself. A batch that failed wrote nothing.
-    batch: (statements, options) =>
-      Promise.resolve(pool.batch(statements, options)).catch((error) => {
-        if (!isStalePlan(error)) throw error;
-        return pool.batch(statements, options);
-      }),
-    async reserve() {
-      const reserved = await client.reserve();
-      // The client closes a connection that comes back inside a transaction.
-      return { ...on(reserved), release: () => reserved.release() };
-    },
-    close: () => given.end(),
+    run,
+    batch,
+    reserve: () => watch.reserve(reserve()),
+    isFull: () => watch.isFull(),
+    close: () => (watch.mayBeStuck ? client.end({ timeout: 1 }) : client.end()),
   };
 }
 
@@ -133,7 +175,10 @@ export function fromPostgres(client: PostgresClient, options?: DbOptions): Db {
     ["unsafe", "reserve", "typed"],
     "fromPostgres takes what postgres() returns",
   );
+  const watch = new PoolWatch(client, client.options.max, options);
   const driver =
-    "batch" in client ? postgresDriver(client) : postgres3Driver(client as unknown as Sql3);
+    "batch" in client
+      ? postgresDriver(client as unknown as Sql, watch)
+      : postgres3Driver(client as unknown as Sql3, watch);
   return interactiveDb(client, driver, postgres, options);
 }

@@ -3,7 +3,8 @@ import { postgresText } from "../shape/postgres-text.ts";
 import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile.ts";
 import { refuseTransform } from "./expect-client.ts";
-import { PlanRenewal } from "./plan-renewal.ts";
+import { isNameAstray, PlanRenewal, recurs } from "./plan-renewal.ts";
+import type { PoolWatch } from "./postgres-pool.ts";
 import { type Described, fromDescribed, UNKNOWN } from "./postgres-results.ts";
 import { type Blank, isLeftOver, pin, type Query } from "./postgres3-pin.ts";
 
@@ -35,21 +36,23 @@ const MOST_PREPARED = 500;
 /** No type has to be asked for first, which saves an unprepared statement its second round trip. */
 const NEVER: PropertyDescriptor = { get: () => false, set() {} };
 
+/** Leaves a query that is still waiting for a connection with nothing to run. */
+const empty = (query: Query): void => void Object.assign(query, { strings: [""], args: [] });
+
 /** The driver for version 3.4. Throws `unsupported` if the client renames columns or maps rows. */
-export function postgres3Driver(client: Sql3): Driver {
+export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
   const { transform, max } = client.options;
   if (transform.column.from || transform.row.from) refuseTransform("postgres 3.4");
   const plans = new PlanRenewal();
   const prepared = new Set<string>();
   const blank: Blank = (onexecute) => client.unsafe("", [], { onexecute });
 
-  function query({ text: own, args, traits, once }: Statement): RowQuery {
-    const text = plans.text(own);
-    const recurs = !once && (traits.effect === "read" || traits.effect === "write");
-    if (recurs && prepared.size < MOST_PREPARED) prepared.add(text);
+  function query({ text: own, args, traits }: Statement, mayName: boolean): RowQuery {
+    const text = mayName ? plans.text(own) : own;
+    if (mayName && prepared.size < MOST_PREPARED) prepared.add(text);
     const values = args.map((arg) => client.typed(postgresText(arg), UNKNOWN));
     const options = {
-      prepare: prepared.has(text),
+      prepare: mayName && prepared.has(text),
       simple: traits.effect === "control",
       // No query may queue behind this one: cancelling such a query mixes up the answers.
       onexecute: () => false,
@@ -57,13 +60,13 @@ export function postgres3Driver(client: Sql3): Driver {
     return Object.defineProperty(client.unsafe(text, values, options), "describeFirst", NEVER);
   }
 
-  async function send(sent: RowQuery, signal?: AbortSignal): Promise<Result> {
+  async function send(sent: RowQuery, statement: Statement, signal?: AbortSignal): Promise<Result> {
     let cancelled: Promise<unknown> | undefined;
     const cancel = (): void => {
       // The query's own `cancel()` leaves a failure to connect unhandled, and before the query has
       // been sent it costs the pool a connection. Such a query is emptied instead.
       if (sent.active) cancelled = sent.canceller(sent).catch(() => {});
-      else if (!sent.state) Object.assign(sent, { strings: [""], args: [] });
+      else if (!sent.state) empty(sent);
     };
     signal?.addEventListener("abort", cancel);
     try {
@@ -72,10 +75,8 @@ export function postgres3Driver(client: Sql3): Driver {
       const { columns, count } = await sent.raw().forEach((row) => {
         rows.push(row.map((bytes) => bytes && String(bytes)));
       });
+      plans.succeeded(statement);
       return fromDescribed(columns ?? [], rows, count);
-    } catch (error) {
-      plans.note(error);
-      throw error;
     } finally {
       signal?.removeEventListener("abort", cancel);
       // A request that is still on its way would stop the next statement instead.
@@ -83,22 +84,32 @@ export function postgres3Driver(client: Sql3): Driver {
     }
   }
 
-  function run(statement: Statement, signal?: AbortSignal): Promise<Result> {
-    const sent = query(statement);
-    return send(sent, signal).catch((error) =>
-      isLeftOver(error, sent) && !signal?.aborted
-        ? send(query(statement), signal)
-        : Promise.reject(error),
-    );
+  // What fails outside a transaction has written nothing, so it can go again with no name.
+  async function run(statement: Statement, signal?: AbortSignal, isFirst = true): Promise<Result> {
+    const isNamed = isFirst && recurs(statement);
+    const sent = query(statement, isNamed);
+    try {
+      return await watch.answer({
+        answer: send(sent, statement, signal),
+        isSent: () => sent.state !== null,
+        withdraw: () => empty(sent),
+      });
+    } catch (error) {
+      const isStale = isNamed && (plans.failed(error, statement) || isNameAstray(error));
+      const isOthers = isFirst && isLeftOver(Object(error).driverError, sent);
+      if (signal?.aborted || !(isStale || isOthers)) throw error;
+      return run(statement, signal, false);
+    }
   }
 
+  // An outdated plan would cost a transaction all its work, so nothing in one has a name.
   async function reserve(): Promise<Connection> {
     const pinned = await pin(blank);
     const run = (statement: Statement, signal?: AbortSignal): Promise<Result> => {
-      const sent = query(statement);
+      const sent = query(statement, false);
       // Nothing follows rowkit's own COMMIT or ROLLBACK; a script's are marked `once`.
       pinned.direct(sent, !statement.once && /^(commit|rollback)$/.test(statement.text));
-      return send(sent, signal);
+      return send(sent, statement, signal);
     };
     return { run, release: (broken) => pinned.release(broken) };
   }
@@ -107,7 +118,8 @@ export function postgres3Driver(client: Sql3): Driver {
     dialect: "postgres",
     limits: { parameters: 65_533, connections: max },
     run,
-    reserve,
+    reserve: () => watch.reserve(reserve()),
+    isFull: () => watch.isFull(),
     // With no timeout, it waits for ever on a connection whose link broke during a query.
     close: () => client.end({ timeout: 1 }),
   };

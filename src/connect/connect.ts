@@ -21,7 +21,10 @@ export interface ConnectOptions extends DbOptions {
   readonly authToken?: string | undefined;
   /** Postgres: the most connections to open; the driver's default if absent. */
   readonly poolSize?: number | undefined;
-  /** Postgres: `false` for a pooler that has no named statements, such as PgBouncer before 1.21. */
+  /**
+   * Postgres: whether to name statements, which a pooler in transaction mode may mix up. On by
+   * default, unless the URL is that of such a pooler.
+   */
   readonly prepare?: boolean | undefined;
 }
 
@@ -50,7 +53,7 @@ async function open(destination: Destination, given: ConnectOptions): Promise<Db
 }
 
 /**
- * Opens a database by its URL: `:memory:`, a path or `file:` for the runtime's own SQLite;
+ * Opens a database by its URL: `:memory:`, a path, `file:` or `sqlite:` for the runtime's own SQLite;
  * `libsql:`, `http(s):` or `ws(s):` for libSQL; `postgres(ql):`; `pglite:` in memory, or
  * `pglite:folder`. A server is first reached by the first query. Rejects with `misuse` for a bad
  * URL or option, or a driver that is not installed, and with `connection` for a file that can't

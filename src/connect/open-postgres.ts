@@ -1,30 +1,96 @@
 import { type BunSqlClient, fromBunSql } from "../adapters/bun-sql.ts";
 import { fromPglite } from "../adapters/pglite.ts";
 import { fromPostgres } from "../adapters/postgres.ts";
-import { DbError } from "../error/db-error.ts";
+import { DbError, misuse } from "../error/db-error.ts";
 import type { DbOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { notLoaded } from "./load.ts";
+import { type Tls, takeTls } from "./postgres-tls.ts";
+import { type PostgresUrl, readPostgresUrl, SECONDS, takeKey } from "./postgres-url.ts";
 
 // Declared here, so that Deno can check this file without Bun's types.
 declare const Bun: { SQL: new (url: string, settings: object) => BunSqlClient };
 
+/** Keys that only `postgres` 4 has, each with the values that ask for nothing. */
+const ONLY_POSTGRES_4 = { channel_binding: /^(prefer|disable)$/, require_auth: /^$/ };
+
+/** Keys that `postgres` has and `Bun.SQL` lacks, likewise. */
+const NOT_BUN = { require_auth: /^$/, sslnegotiation: /^postgres$/, target_session_attrs: /^$/ };
+
+/** Removes the keys that a driver lacks. Throws `misuse` if one of them asks for something. */
+function refuseKeys({ keys }: PostgresUrl, lacked: Record<string, RegExp>, driver: string): void {
+  for (const [key, harmless] of Object.entries(lacked)) {
+    const value = takeKey(keys, key);
+    if (!value || harmless.test(value)) continue;
+    throw misuse(`${driver} can't honour the URL's ${key}: install postgres 4, or remove the key`);
+  }
+}
+
+/** The options that have a value. Some drivers take an undefined one for a choice. */
+const given = <T extends object>(options: T): Partial<T> =>
+  Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;
+
+/** The URL for a driver: the hosts, and the keys that it reads itself or sends to the server. */
+function driverUrl({ hosts, keys }: PostgresUrl, { mode }: Tls): string {
+  const pairs = [...keys, ...(mode ? [["sslmode", mode]] : [])];
+  const query = pairs.map((pair) => pair.map(encodeURIComponent).join("=")).join("&");
+  return `postgres://${hosts}/?${query}`;
+}
+
+function openBunSql(url: PostgresUrl, tls: Tls, settings: object): BunSqlClient {
+  refuseKeys(url, NOT_BUN, "Bun.SQL");
+  if (url.hosts.includes(",")) throw misuse("Bun.SQL takes one host: install postgres for several");
+  const seconds = (key: string): number | undefined => {
+    const value = takeKey(url.keys, key, SECONDS);
+    return value ? Number(value) : undefined;
+  };
+  const own = given({
+    connectionTimeout: seconds("connect_timeout"),
+    idleTimeout: seconds("idle_timeout"),
+    maxLifetime: seconds("max_lifetime"),
+    channelBinding: takeKey(url.keys, "channel_binding"),
+    tls: tls.files,
+    // Where the socket is missing, Bun turns to the host, which must not be another server's.
+    hostname: url.socket,
+  });
+  return new Bun.SQL(driverUrl(url, tls), { ...settings, ...own });
+}
+
 /** Opens a pool with the `postgres` package; on Bun, if that is not installed, with `Bun.SQL`. */
 export async function openPostgres(
-  url: string,
+  text: string,
   { poolSize, prepare }: { poolSize: number | undefined; prepare: boolean | undefined },
-  options: DbOptions,
+  ownOptions: DbOptions,
 ): Promise<Db> {
-  const settings = {
-    ...(poolSize && { max: poolSize }),
-    ...(prepare !== undefined && { prepare }),
-  };
+  const url = readPostgresUrl(text);
+  const tls = await takeTls(url.keys);
+  const { acquireTimeout, timeout } = url;
+  const options = { acquireTimeout, timeout, ...given(ownOptions) };
+  if (url.keys.get("target_session_attrs") === "any") url.keys.delete("target_session_attrs");
+  const settings: object = given({
+    username: url.user,
+    password: url.password,
+    database: url.database,
+    path: url.socket,
+    port: url.hosts ? undefined : url.port && Number(url.port),
+    max: poolSize ?? url.poolSize,
+    prepare: prepare ?? url.prepare,
+  });
   const found = await import("postgres").catch((error) =>
     "Bun" in globalThis ? undefined : notLoaded("postgres")(error),
   );
-  if (!found) return fromBunSql(new Bun.SQL(url, settings), options);
-  // rowkit reads values as text, so the client need not spend a query on learning types.
-  const client = found.default(url, { ...settings, fetch_types: false, onnotice() {} });
+  if (!found) return fromBunSql(openBunSql(url, tls, settings), options);
+  // A client opens nothing until its first query.
+  if (!("batch" in found.default())) refuseKeys(url, ONLY_POSTGRES_4, "postgres 3.4");
+  // With an address for a host, 3.4 would check the certificate against "localhost".
+  const [, address] = /^([\d.]+)(:\d+)?$/.exec(url.hosts) ?? [];
+  const client = found.default(driverUrl(url, tls), {
+    ...settings,
+    ...(tls.files && { ssl: { ...tls.files, ...(address && { host: address }) } }),
+    // rowkit reads values as text, so the client need not spend a query on learning types.
+    fetch_types: false,
+    onnotice() {},
+  });
   return fromPostgres(client, options);
 }
 

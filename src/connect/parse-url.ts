@@ -8,7 +8,8 @@ export type Destination =
   | { readonly kind: "pglite"; readonly folder: string | undefined }
   | { readonly kind: "libsql" | "postgres"; readonly url: string };
 
-const FORMS = ":memory:, a path, file:, libsql:, http(s):, ws(s):, postgres(ql): or pglite:";
+const FORMS =
+  ":memory:, a path, file:, sqlite:, libsql:, http(s):, ws(s):, postgres(ql): or pglite:";
 
 // No message here repeats the URL: it may hold a password.
 
@@ -18,14 +19,20 @@ function sqliteFile(url: string): SqliteFile {
     throw misuse("A file: URL has no host: write file:app.db, or file:///folder/app.db");
   }
   if (!path) throw misuse("The file: URL has no path");
-  if (query && query !== "mode=ro" && query !== "mode=rwc") {
-    throw misuse("A file: URL takes only ?mode=ro: give other settings in the pragmas option");
+  const pairs = query ? query.split("&") : [];
+  // There is one connection that writes, as Prisma's `connection_limit=1` asks.
+  const refused = pairs.find((pair) => !/^(mode=(ro|rwc)|connection_limit=1)$/.test(pair));
+  if (refused !== undefined) {
+    const key = /^\w+(?==)/.exec(refused)?.[0] ?? "query";
+    throw misuse(
+      `connect can't honour the URL's ${key}. A file: URL takes only ?mode=ro: give other settings in the pragmas option`,
+    );
   }
   try {
     // On Windows, file:///C:/app.db is C:/app.db.
     return {
       path: decodeURIComponent(path).replace(/^\/(?=[a-z]:\/)/i, ""),
-      readOnly: query === "mode=ro",
+      readOnly: pairs.includes("mode=ro"),
     };
   } catch {
     throw misuse("The file: URL has a stray %: write it as %25, or give a plain path");
@@ -41,8 +48,10 @@ function pgliteFolder(url: string): string | undefined {
 }
 
 function checkServer(url: string, needsHost: boolean): string {
-  // Postgres takes a list of hosts, which is not a URL's business.
-  const parsed = URL.parse(url.replace(/,[^/@?]*(?=[/?]|$)/, ""));
+  // Postgres takes a list of hosts, or a user with none, which is not a URL's business.
+  const oneHost = url.replace(/,[^/@?]*(?=[/?]|$)/, "");
+  const noHost = /^(\w+:\/\/(?:[^/?]*@)?)(?=(:\d+)?([/?]|$))/;
+  const parsed = URL.parse(needsHost ? oneHost : oneHost.replace(noHost, "$1localhost"));
   if (parsed && /^\w+:\/\//.test(url) && (parsed.hostname || !needsHost) && !parsed.hash)
     return url;
   throw misuse(
@@ -72,6 +81,11 @@ export function parseUrl(given: string | URL): Destination {
     return { kind: "sqlite", file: { path: url, readOnly: false } };
   }
   if (scheme === "file") return { kind: "sqlite", file: sqliteFile(url) };
+  if (/^sqlite3?$/.test(scheme)) {
+    // Here two slashes are followed by the path, and by no host.
+    const file = url.replace(/^\w+:(\/\/)?\/?(?=:memory:)|^\w+:(\/\/)?/, "").replace(/^\/+/, "/");
+    return { kind: "sqlite", file: sqliteFile(`file:${file}`) };
+  }
   if (scheme === "pglite") return { kind: "pglite", folder: pgliteFolder(url) };
   if (/^(libsql|https?|wss?)$/.test(scheme)) return { kind: "libsql", url: checkServer(url, true) };
   if (/^postgres(ql)?$/.test(scheme)) return { kind: "postgres", url: checkServer(url, false) };

@@ -104,10 +104,15 @@ export function misuse(message: string): DbError {
   return new DbError("misuse", message);
 }
 
-/** The same error with another message and further details. */
-export function reword(error: DbError, message: string, details?: DbErrorDetails): DbError {
-  const { kind, cause, driverError } = error;
-  return new DbError(kind, message, { ...error, cause, driverError, ...details });
+/** The same error with another message, further details and perhaps another kind. */
+export function reword(
+  error: DbError,
+  message: string,
+  details?: DbErrorDetails,
+  kind: DbErrorKind = error.kind,
+): DbError {
+  const { cause, driverError } = error;
+  return new DbError(kind, message, { ...error, kind, cause, driverError, ...details } as object);
 }
 
 const traced = new WeakSet<DbError>();

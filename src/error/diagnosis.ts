@@ -27,7 +27,7 @@ export interface Attempt {
 }
 
 const NEVER_SENT =
-  /ECONNREFUSED|connection.?refused|failed to connect|ENOTFOUND|EAI_AGAIN|dns error|CONNECT_TIMEOUT|CONNECTION_ENDED|CLIENT_CLOSED|STREAM_EXPIRED|status 40[13]/i;
+  /ECONNREFUSED|connection.?refused|failed to connect|ENOTFOUND|EAI_AGAIN|dns error|CONNECT_TIMEOUT|CONNECTION_ENDED|CLIENT_CLOSED|STREAM_EXPIRED|status 40[13]|self.signed|peer certificate|_VERIFY_LEAF|_ISSUER_CERT|CERT_(HAS|NOT|ALT)/i;
 const LOST =
   /ECONN|EPIPE|ETIMEDOUT|UNREACH|HRANA_|SERVER_ERROR|connection.?(closed|destroyed|terminated|reset|error|lost)|fetch failed|sending request|socket/i;
 

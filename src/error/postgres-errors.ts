@@ -45,11 +45,24 @@ export function isStalePlan(fault: DriverFault): boolean {
   );
 }
 
-function sqlState(fault: DriverFault): string | undefined {
+/** The SQLSTATE of an error from any Postgres driver. */
+export function sqlState(fault: DriverFault): string | undefined {
   // Bun.SQL keeps the SQLSTATE in `errno`.
   return [fault.code, fault.errno].find(
     (code): code is string => typeof code === "string" && /^[\dFHPX][\dA-Z]{4}$/.test(code),
   );
+}
+
+/** What PgBouncer says, all as 08P01, when it has passed nothing on to a server. */
+const POOLER_REFUSAL =
+  /authentication failed|login|^no such (database|user)|^no more connections|^client connections exceeded|^query_wait_timeout|^SSL required/i;
+
+function kindOf(fault: DriverFault, code: string): Diagnosis["kind"] {
+  if (isStalePlan(fault)) return "conflict";
+  if (code === "08P01" && POOLER_REFUSAL.test(String(fault.message))) return "connection";
+  const kind = KINDS[code] ?? KINDS[code.slice(0, 2)];
+  // The server ends the session after these, and may have committed first.
+  return kind ?? (fault.severity === "FATAL" || fault.severity === "PANIC" ? "lost" : "other");
 }
 
 /** Understands an error from any Postgres driver. */
@@ -63,7 +76,7 @@ export function diagnosePostgres(fault: DriverFault): Diagnosis | undefined {
   if (code.startsWith("22")) message = message.replace(/".*"/s, "…").replace(/: .*/s, "");
   const details = String(fault.detail);
   return {
-    kind: isStalePlan(fault) ? "conflict" : (KINDS[code] ?? KINDS[code.slice(0, 2)] ?? "other"),
+    kind: kindOf(fault, code),
     message,
     isMistyped: MISTYPED.has(code),
     code,

@@ -1,6 +1,7 @@
 import { DbError } from "../error/db-error.ts";
 import { type Attempt, type DriverFault, fromDriverError } from "../error/diagnosis.ts";
 import type { Statement } from "../sql/compile.ts";
+import type { Dialect } from "../sql/dialect.ts";
 import type { Core } from "./core.ts";
 import type { Eventually } from "./driver.ts";
 import { checkSignal, within } from "./wait.ts";
@@ -11,7 +12,14 @@ export type Sent = Statement | readonly Statement[] | undefined;
 /** A call of a driver or a connection. The signal aborts when its answer is no longer wanted. */
 export type Call<T> = (signal: AbortSignal | undefined) => Eventually<T>;
 
-function translate(core: Core, thrown: unknown, sent: Sent, commits: boolean): DbError {
+/** False only for a statement whose text shows that it writes nothing. */
+export function mayWrite({ text, traits }: Statement, dialect: Dialect): boolean {
+  return traits.effect !== "read" || !!dialect.mayWrite?.(text);
+}
+
+function translate(core: Core, thrown: unknown, sent: Sent, isFinal: boolean): DbError {
+  const commits =
+    isFinal && (!sent || [sent].flat().some((statement) => mayWrite(statement, core.dialect)));
   if (!Array.isArray(sent)) {
     return fromDriverError(thrown, core.dialect.diagnose, { ...(sent as Attempt), commits });
   }
@@ -28,7 +36,7 @@ function translate(core: Core, thrown: unknown, sent: Sent, commits: boolean): D
 
 /**
  * The one way in to a driver: it applies the signal and the timeout, and whatever the driver
- * throws comes out as a `DbError`. `commits` says that the call makes writes permanent.
+ * throws comes out as a `DbError`. `commits` says that the call makes permanent whatever it writes.
  */
 export function callDriver<T>(
   core: Core,

@@ -6,7 +6,7 @@ import { type ClientState, stateOf } from "./client-state.ts";
 import { contextStorage } from "./context.ts";
 import type { Driver } from "./driver.ts";
 import type { Hook } from "./hooks.ts";
-import { checkOptions, DB_OPTIONS, type DbOptions } from "./options.ts";
+import { ACQUIRE_TIMEOUT, checkOptions, DB_OPTIONS, type DbOptions } from "./options.ts";
 
 /** A driver with its settings: what a database and all its transactions run on. */
 export interface Core extends Target {
@@ -26,7 +26,7 @@ export function makeCore(
   options: DbOptions = {},
 ): Core {
   checkOptions(options, DB_OPTIONS);
-  const { hooks = [], timeout, acquireTimeout = 10_000, ambient = false } = options;
+  const { hooks = [], timeout, acquireTimeout = ACQUIRE_TIMEOUT, ambient = false } = options;
   if (timeout && driver.limits.blocking) {
     throw new DbError("unsupported", "timeout can't stop a statement that runs in this thread");
   }

@@ -24,10 +24,10 @@ export class Database extends Session implements Db {
   protected autocommit<T>(
     call: Call<T>,
     sent: Sent,
-    writes: boolean,
+    _writes: boolean,
     signal?: AbortSignal,
   ): Eventually<T> {
-    const answer = callDriver(this.core, call, sent, writes, signal);
+    const answer = callDriver(this.core, call, sent, true, signal);
     return answer instanceof Promise ? this.core.state.track(answer) : answer;
   }
 

@@ -46,6 +46,11 @@ export interface Driver {
   batch?(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
   /** Takes a connection for one caller alone. Absent if there are no interactive transactions. */
   reserve?(): Eventually<Connection>;
+  /**
+   * Whether every connection is open and at work. A wait for one that runs out is `busy` if so,
+   * or if this is absent, and otherwise `connection`.
+   */
+  isFull?(): boolean;
   /** Closes the client. Called once, with no work under way. */
   close(): Eventually<void>;
 }

@@ -88,8 +88,9 @@ async function abandonCommit(scope: Scope, error: DbError): Promise<unknown> {
 /**
  * Commits, once all the work that was started in the scope has settled, and then runs what waited
  * for that. If it throws, the scope has been rolled back, unless the error is `commit_unknown`.
+ * `onCommit` is called between the two.
  */
-export async function commitScope(scope: Scope): Promise<void> {
+export async function commitScope(scope: Scope, onCommit?: () => void): Promise<void> {
   const { parent, signal } = scope;
   try {
     if (scope.state === "open") scope.state = "closing";
@@ -116,6 +117,7 @@ export async function commitScope(scope: Scope): Promise<void> {
   scope.state = "committed";
   letGo(scope, false);
   scope.observed?.end(undefined);
+  onCommit?.();
   for (const fn of scope.afterCommit) {
     if (parent) parent.afterCommit.push(fn);
     // The transaction has committed, and no failure here may say otherwise.

@@ -79,10 +79,10 @@ export class InteractiveDatabase extends Database {
   #whenFree<T>(call: Call<T>, sent: Sent, writes: boolean, signal?: AbortSignal): Eventually<T> {
     const { core } = this;
     const { gate, cursors } = core.state;
-    if (gate.isOpen || (cursors && !writes)) return callDriver(core, call, sent, writes, signal);
+    if (gate.isOpen || (cursors && !writes)) return callDriver(core, call, sent, true, signal);
     return (gate.enter(() => connectionPatience(core, signal)) as Promise<void>).then(() => {
       try {
-        return callDriver(core, call, sent, writes, signal);
+        return callDriver(core, call, sent, true, signal);
       } finally {
         gate.leave();
       }

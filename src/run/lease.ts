@@ -8,11 +8,27 @@ import type { Connection, Driver, Eventually } from "./driver.ts";
 import type { Gate } from "./gate.ts";
 import { checkSignal, type Patience, settlesAtOnce, within } from "./wait.ts";
 
+/** The error for a wait for a connection that has run out. */
+export function noConnection(millis: number, isFull: boolean, holders = "other work"): DbError {
+  const time = `within the acquireTimeout of ${millis} ms`;
+  if (isFull)
+    return new DbError("busy", `No connection came free ${time}: ${holders} holds each one`);
+  const causes = "the server does not answer the login, or the client's other users hold the pool";
+  return new DbError("connection", `No connection was made ${time}: ${causes}`);
+}
+
 /** How long a caller waits for a connection, and what it is told if none comes. */
 export function connectionPatience(core: Core, signal: AbortSignal | undefined): Patience {
-  const millis = core.acquireTimeout;
-  const message = `No connection came free within the acquireTimeout of ${millis} ms: an open transaction or iterator holds each one`;
-  return { signal, millis, expired: () => new DbError("busy", message) };
+  const { acquireTimeout: millis, driver, state } = core;
+  const expired = (): DbError => {
+    const holders: string[] = [];
+    if (state.transactions || !driver.isFull) holders.push("an open transaction or iterator");
+    if (driver.isFull && state.transactions < (driver.limits.connections ?? 1)) {
+      holders.push("a running statement");
+    }
+    return noConnection(millis, driver.isFull?.() ?? true, holders.join(" or "));
+  };
+  return { signal, millis, expired };
 }
 
 /** A reserved connection, with its place in the queue. */

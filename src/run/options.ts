@@ -23,6 +23,9 @@ export interface DbOptions {
   readonly ambient?: boolean | undefined;
 }
 
+/** The default of `acquireTimeout`. */
+export const ACQUIRE_TIMEOUT = 10_000;
+
 /** What every call that runs SQL takes last. */
 export interface RunOptions {
   /** Ends the call with `aborted`, and cancels the statement where the driver can. */

@@ -64,7 +64,11 @@ export function openScope(session: Session, options: BeginOptions): Promise<Scop
 }
 
 /** Runs a callback in a scope, and ends the scope: committed if it returns, else rolled back. */
-async function runScope<T>(scope: Scope, fn: (tx: Tx) => T | PromiseLike<T>): Promise<T> {
+async function runScope<T>(
+  scope: Scope,
+  fn: (tx: Tx) => T | PromiseLike<T>,
+  onCommit: () => void,
+): Promise<T> {
   const { signal } = scope;
   let value: T;
   try {
@@ -76,7 +80,7 @@ async function runScope<T>(scope: Scope, fn: (tx: Tx) => T | PromiseLike<T>): Pr
     // An abort is answered at once. The connection stays reserved until it has rolled back.
     throw signal?.aborted && scope.trunk.lease.pending ? error : await undone;
   }
-  await commitScope(scope);
+  await commitScope(scope, onCommit);
   return value;
 }
 
@@ -101,11 +105,17 @@ export async function withTx<T>(
   checkOptions(options, TX_OPTIONS);
   const retries = session instanceof Scope ? 0 : (options.retry ?? 0);
   const { state } = session.core;
+  let isCounted = true;
+  // `close` must not wait for what runs after the commit, which may itself be waiting for `close`.
+  const done = (): void => {
+    if (isCounted) state.done();
+    isCounted = false;
+  };
   state.busy();
   try {
     for (let attempt = 0; ; attempt++) {
       try {
-        return await runScope(await openScope(session, options), fn);
+        return await runScope(await openScope(session, options), fn, done);
       } catch (error) {
         if (attempt >= retries || !isRetryable(error)) throw error;
       }
@@ -114,7 +124,7 @@ export async function withTx<T>(
   } catch (error) {
     throw traceToCaller(error);
   } finally {
-    state.done();
+    done();
   }
 }
 
