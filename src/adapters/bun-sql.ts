@@ -13,6 +13,7 @@ import { expectClient, refuseTransform } from "./expect-client.ts";
 import { lostBeforeSending } from "./link-failure.ts";
 import { isNameAstray, PlanRenewal, poolerFailure, recurs } from "./plan-renewal.ts";
 import { PoolWatch } from "./postgres-pool.ts";
+import { expectRuntime } from "./runtime-floors.ts";
 
 /**
  * The part of a `Bun.SQL` that rowkit uses.
@@ -176,6 +177,7 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
  * renames columns, and `misuse` for anything else, or for a bad option.
  */
 export function fromBunSql(sql: BunSqlClient, options?: DbOptions): Db {
+  expectRuntime("Bun.SQL");
   expectClient(sql, ["unsafe", "reserve", "beginDistributed"], "fromBunSql takes a Bun.SQL");
   const client = sql as unknown as Sql;
   if (client.options.adapter !== "postgres") {

@@ -45,7 +45,10 @@ const modeOf = (statements: readonly Statement[]): "deferred" | "write" =>
   statements.every(({ traits }) => traits.effect === "read") ? "deferred" : "write";
 
 /** A driver that makes one call of the client for each statement or batch. */
-export function libsqlDriver(client: Client, transport: Transport): Required<Driver> {
+export function libsqlDriver(
+  client: Client,
+  transport: Transport,
+): Required<Omit<Driver, "isFull">> {
   const exchange = exchanger(transport.isLocal, transport.statementFailure);
   return {
     dialect: "sqlite",

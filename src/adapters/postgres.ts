@@ -10,7 +10,7 @@ import type { Result } from "../shape/result.ts";
 import { dateOrText } from "../shape/time-columns.ts";
 import type { Statement } from "../sql/compile.ts";
 import { postgres } from "../sql/postgres.ts";
-import { expectClient } from "./expect-client.ts";
+import { expectClient, refuseVersion } from "./expect-client.ts";
 import { lostBeforeSending } from "./link-failure.ts";
 import { isNameAstray, PlanRenewal, recurs } from "./plan-renewal.ts";
 import { PoolWatch } from "./postgres-pool.ts";
@@ -175,6 +175,11 @@ export function fromPostgres(client: PostgresClient, options?: DbOptions): Db {
     ["unsafe", "reserve", "typed"],
     "fromPostgres takes what postgres() returns",
   );
+  // A query is sent only when it is awaited. Version 4 has `signal`, and from 4.2 `transform`.
+  const query = Object(client.unsafe(""));
+  if ("signal" in query && !("transform" in query)) {
+    refuseVersion("fromPostgres needs postgres 3.4, or 4.2.0");
+  }
   const watch = new PoolWatch(client, client.options.max, options);
   const driver =
     "batch" in client

@@ -72,7 +72,7 @@ export function readCommandLine(
     const problem = words.length ? "That is no command. There are" : "Give a command";
     throw new UsageError(`${problem}: ${commands.map(({ name }) => name).join(", ")}`);
   }
-  if (operands.length !== command.operands.length) {
+  if (operands.length !== (options.through ? 0 : command.operands.length)) {
     throw new UsageError(`Write it as: rowkit ${usage(command)} [options]`);
   }
   const stray = Object.keys(options).find(

@@ -1,14 +1,16 @@
 import process from "node:process";
 import { isDbError } from "../error/db-error.ts";
+import { adopt } from "./adopt.ts";
 import { bundle } from "./bundle.ts";
 import { check } from "./check.ts";
 import { UsageError } from "./command.ts";
 import { helpText, readCommandLine } from "./command-line.ts";
+import { loadEnvFile } from "./env-file.ts";
 import { down, mark, status, up } from "./migrate.ts";
 import { create } from "./new-migration.ts";
 import { pull } from "./pull.ts";
 
-const COMMANDS = [create, up, down, status, mark, bundle, pull, check];
+const COMMANDS = [create, up, down, status, mark, adopt, bundle, pull, check];
 
 /** Exiting would drop whatever a slow pipe has not taken yet. */
 const writes: Promise<unknown>[] = [];
@@ -34,6 +36,7 @@ async function main(args: readonly string[]): Promise<number> {
       print(`${helpText(COMMANDS, command)}\n`);
       return 0;
     }
+    loadEnvFile();
     const printsModule = command.options.includes("out") && !options.out;
     const progress = isJson || printsModule ? warn : print;
     const say = (line: string): void => progress(`${line}\n`);

@@ -140,10 +140,10 @@ export const mark: Command = {
   name: "migrate mark",
   summary: "Set a migration's state in the ledger, and run none of it",
   operands: ["<id>", "<applied|pending>"],
-  options: SOURCES,
+  options: [...SOURCES, "through"],
   async run(call) {
     const {
-      operands: [given = "", state],
+      operands: [given = call.options.through ?? "", state = "applied"],
       options,
       result,
       say,
@@ -153,10 +153,15 @@ export const mark: Command = {
     }
     const migrations = await loadMigrations(call);
     const id = await withDatabase(options, "write", (db) =>
-      markMigration(db, migrations, { id: given, state }, { schema: namesIn(options.schema) }),
+      markMigration(
+        db,
+        migrations,
+        { id: given, state, through: !!options.through },
+        { schema: namesIn(options.schema) },
+      ),
     );
     Object.assign(result, { id, state });
-    say(`marked ${id} ${state}`);
+    say(`marked ${options.through ? "all through " : ""}${id} ${state}`);
     return true;
   },
 };

@@ -62,6 +62,8 @@ export class DbError extends Error {
   declare readonly line?: number;
   /** With `rollback_failed`, why ROLLBACK was refused. */
   declare readonly rollbackError?: DbError;
+  /** For a refused body, each field that is wrong. A message may repeat a value, so none prints. */
+  declare readonly problems?: readonly { readonly field: string; readonly message: string }[];
   readonly #driverError: unknown;
 
   /** Makes an error of a kind; a custom driver throws these for what it refuses. */

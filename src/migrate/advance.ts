@@ -10,6 +10,10 @@ import { type Move, runStep } from "./run-step.ts";
 import { checkSearchPath, inSchema } from "./search-path.ts";
 import { compare, problemWith, type Standing, type Summed } from "./standing.ts";
 
+const ALREADY_THERE = /already exists|duplicate column name/;
+const ADOPT_ADVICE =
+  ". The database had no ledger of rowkit's. If it has its schema already, run rowkit migrate adopt, or rowkit migrate mark --through <id>";
+
 /** One call's way up or down, among other instances that may be on the same way. */
 export class Advance {
   readonly #db: Database;
@@ -69,7 +73,10 @@ export class Advance {
       if (isDbError(failure.error, "aborted")) throw failure.error;
       const hasMoved = await this.#look().catch(() => false);
       if (hasMoved || this.#isWorthRetry(failure.error)) return false;
-      throw stepFailure(id, direction, await failure.explain());
+      const error = stepFailure(id, direction, await failure.explain());
+      const wasUnmanaged = direction === "up" && entries.length === this.#taken.length;
+      if (wasUnmanaged && ALREADY_THERE.test(error.message)) error.message += ADOPT_ADVICE;
+      throw error;
     }
     // Only the ledger's end ever moves, and the next step's claim checks this guess.
     const now = new Date();

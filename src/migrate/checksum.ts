@@ -10,6 +10,11 @@ export async function checksumOf(up: MigrationStep, dialect: DialectName): Promi
   const text = variantOf(up, dialect);
   if (typeof text !== "string") return null;
   // `trim` takes a byte-order mark too.
-  const bytes = new TextEncoder().encode(text.replace(/\r\n?/g, "\n").trim());
+  return await sha256(text.replace(/\r\n?/g, "\n").trim());
+}
+
+/** The SHA-256 of a text's UTF-8, in hex. */
+export async function sha256(text: string): Promise<string> {
+  const bytes = new TextEncoder().encode(text);
   return toHex(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
 }

@@ -3,9 +3,10 @@ import { exec } from "../run/exec.ts";
 import { checkOptions } from "../run/options.ts";
 import type { Db } from "../run/session.ts";
 import { Ledger } from "./ledger.ts";
+import { markApplied, readPending } from "./mark-applied.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
-import { findById } from "./migration-id.ts";
+import { findById, sortKey } from "./migration-id.ts";
 import { checkSearchPath } from "./search-path.ts";
 import { compare, type Summed } from "./standing.ts";
 import { withMigrations } from "./with-migrations.ts";
@@ -18,7 +19,12 @@ import { withMigrations } from "./with-migrations.ts";
 export function markMigration(
   db: Db,
   migrations: readonly Migration[],
-  mark: { readonly id: string; readonly state: "applied" | "pending" },
+  mark: {
+    readonly id: string;
+    readonly state: "applied" | "pending";
+    /** With `applied`: marks every pending migration up to this one, all or nothing. */
+    readonly through?: boolean | undefined;
+  },
   options: LedgerOptions = {},
 ): Promise<string> {
   return withMigrations(db, migrations, async (database, all) => {
@@ -28,6 +34,17 @@ export function markMigration(
     checkOptions(options, LEDGER_OPTIONS);
     const { signal } = options;
     const ledger = new Ledger(database, options.schema);
+    if (mark.through) {
+      if (mark.state !== "applied") throw misuse('through goes with the state "applied"');
+      const last = findById(all, mark.id).id;
+      const pending = await readPending(ledger, all, signal);
+      await markApplied(
+        ledger,
+        pending.filter(({ id }) => sortKey(id) <= sortKey(last)),
+        signal,
+      );
+      return last;
+    }
     const entries = await ledger.read(signal);
     checkSearchPath(all, entries);
     const { id, entry, migration } = findById(compare(all, entries ?? []), mark.id);

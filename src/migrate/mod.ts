@@ -4,6 +4,7 @@
  * @module
  */
 
+export { type AdoptOptions, adoptMigrations } from "./adopt-migrations.ts";
 export { markMigration } from "./mark-migration.ts";
 export { migrate } from "./migrate.ts";
 export { type MigrateDownOptions, migrateDown } from "./migrate-down.ts";

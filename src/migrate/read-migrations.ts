@@ -1,5 +1,6 @@
 import { DbError, misuse } from "../error/db-error.ts";
 import { decodeFile } from "./decode-file.ts";
+import { withConventions } from "./folder-conventions.ts";
 import { type Files, listFiles } from "./list-files.ts";
 import {
   checkMigrations,
@@ -100,5 +101,7 @@ export async function readMigrations(folder: string | URL): Promise<Migration[]>
     if (up === undefined) throw migrationError(id, `has a down file in ${path}, but no up file`);
     return down === undefined ? { id, up } : { id, up, down };
   });
-  return checkMigrations(migrations);
+  return checkMigrations(
+    await withConventions(files, path.replace(/(?<=.)[\\/]$/, ""), migrations),
+  );
 }

@@ -1,0 +1,26 @@
+import { readFileSync, statSync } from "node:fs";
+import process from "node:process";
+import * as util from "node:util";
+
+/** Adds the working folder's `.env` to the environment, which wins. Bun has done so by itself. */
+export function loadEnvFile(): void {
+  if ("Bun" in globalThis || !statSync(".env", { throwIfNoEntry: false })?.isFile()) return;
+  if (!util.parseEnv) {
+    process.stderr.write("rowkit: .env is not read, since this runtime has no util.parseEnv\n");
+    return;
+  }
+  const values = util.parseEnv(readFileSync(".env", "utf8").replace(/^\ufeff/, "")) as Record<
+    string,
+    string
+  >;
+  // A variable that is not set stays as it is written, so that the URL is refused for it.
+  const expand = (value: string, seen: readonly string[]): string =>
+    value.replace(/\\\$|\$\{(\w+)\}|\$(\w+)/g, (whole, braced, bare) => {
+      const name: string | undefined = braced ?? bare;
+      if (!name) return "$";
+      const own = values[name];
+      const isUsable = typeof own === "string" && !seen.includes(name);
+      return process.env[name] ?? (isUsable ? expand(own, [...seen, name]) : whole);
+    });
+  for (const [name, value] of Object.entries(values)) process.env[name] ??= expand(value, [name]);
+}

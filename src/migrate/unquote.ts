@@ -1,1 +1,0 @@
-export { unquote } from "../sql/unquote.ts";
