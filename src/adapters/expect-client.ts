@@ -1,5 +1,5 @@
+import { describe } from "../arguments/describe.ts";
 import { DbError, misuse } from "../error/db-error.ts";
-import { describe } from "../shape/describe.ts";
 
 /** Throws `misuse` unless the client has these members; `takes` says what the adapter wants. */
 export function expectClient(client: unknown, members: readonly string[], takes: string): void {

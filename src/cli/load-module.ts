@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { isRecord } from "../run/options.ts";
-import { infoOf, type Table, TableSql } from "../table/table.ts";
+import { isRecord } from "../run/database/options.ts";
+import { infoOf, type Table, TableSql } from "../table/define/table.ts";
 
 /** Imports one of the user's modules by its path. */
 export async function loadModule(path: string): Promise<Record<string, unknown>> {

@@ -1,14 +1,14 @@
 import process from "node:process";
 import { isDbError } from "../error/db-error.ts";
-import { adopt } from "./adopt.ts";
-import { bundle } from "./bundle.ts";
-import { check } from "./check.ts";
 import { UsageError } from "./command.ts";
 import { helpText, readCommandLine } from "./command-line.ts";
 import { loadEnvFile } from "./env-file.ts";
-import { down, mark, status, up } from "./migrate.ts";
-import { create } from "./new-migration.ts";
-import { pull } from "./pull.ts";
+import { adopt } from "./migrate/adopt.ts";
+import { bundle } from "./migrate/bundle.ts";
+import { down, mark, status, up } from "./migrate/migrate.ts";
+import { create } from "./migrate/new-migration.ts";
+import { check } from "./schema/check.ts";
+import { pull } from "./schema/pull.ts";
 
 const COMMANDS = [create, up, down, status, mark, adopt, bundle, pull, check];
 

@@ -1,11 +1,11 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
-import { fromLibsql } from "../adapters/libsql.ts";
+import { fromLibsql } from "../adapters/libsql/libsql.ts";
 import { connect } from "../connect/connect.ts";
 import { parseUrl } from "../connect/parse-url.ts";
 import { DbError, isDbError } from "../error/db-error.ts";
-import type { Db } from "../run/session.ts";
+import type { Db } from "../run/database/session.ts";
 import { type Options, UsageError } from "./command.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { fromLibsql } from "../adapters/libsql.ts";
+import { fromLibsql } from "../adapters/libsql/libsql.ts";
 import { DbError, traceToCaller } from "../error/db-error.ts";
 import {
   checkOptions,
@@ -6,8 +6,8 @@ import {
   type DbOptions,
   FLAG,
   type OptionRules,
-} from "../run/options.ts";
-import type { Db } from "../run/session.ts";
+} from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
 import { notLoaded } from "./load.ts";
 import { openPglite, openPostgres } from "./open-postgres.ts";
 import { openSqlite, type Pragmas } from "./open-sqlite.ts";

@@ -1,9 +1,9 @@
-import { type BunSqlClient, fromBunSql } from "../adapters/bun-sql.ts";
-import { fromPglite } from "../adapters/pglite.ts";
-import { fromPostgres } from "../adapters/postgres.ts";
+import { type BunSqlClient, fromBunSql } from "../adapters/postgres/bun-sql/bun-sql.ts";
+import { fromPglite } from "../adapters/postgres/pglite.ts";
+import { fromPostgres } from "../adapters/postgres/postgres.ts";
 import { DbError, misuse } from "../error/db-error.ts";
-import type { DbOptions } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
+import type { DbOptions } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
 import { notLoaded } from "./load.ts";
 import { type Tls, takeTls } from "./postgres-tls.ts";
 import { type PostgresUrl, readPostgresUrl, SECONDS, takeKey } from "./postgres-url.ts";

@@ -1,16 +1,16 @@
-import { bunSqliteDriver } from "../adapters/bun-sqlite.ts";
-import { nodeSqliteDriver } from "../adapters/node-sqlite.ts";
 import { expectRuntime } from "../adapters/runtime-floors.ts";
+import { bunSqliteDriver } from "../adapters/sqlite/bun-sqlite.ts";
+import { nodeSqliteDriver } from "../adapters/sqlite/node-sqlite.ts";
 import { DbError, misuse } from "../error/db-error.ts";
 import { fromDriverError } from "../error/diagnosis.ts";
-import { makeCore } from "../run/core.ts";
+import { makeCore } from "../run/database/config.ts";
+import { InteractiveDatabase } from "../run/database/interactive-database.ts";
+import type { DbOptions } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
 import type { Driver } from "../run/driver.ts";
-import { InteractiveDatabase } from "../run/interactive-database.ts";
-import type { DbOptions } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
 import type { Result } from "../shape/result.ts";
-import { fixedStatement } from "../sql/compile.ts";
-import { sqlite } from "../sql/sqlite.ts";
+import { fixedStatement } from "../sql/compile/compile.ts";
+import { sqlite } from "../sql/dialects/sqlite.ts";
 import { readerPool } from "./sqlite-readers.ts";
 
 /**

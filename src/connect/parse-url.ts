@@ -1,5 +1,5 @@
+import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
-import { describe } from "../shape/describe.ts";
 import type { SqliteFile } from "./open-sqlite.ts";
 
 /** What a URL points at. */

@@ -1,7 +1,7 @@
+import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, FLAG } from "../run/options.ts";
-import { type Db, notQueryable, type Queryable, Session } from "../run/session.ts";
-import { describe } from "../shape/describe.ts";
+import { checkOptions, FLAG } from "../run/database/options.ts";
+import { type Db, notQueryable, type Queryable, Session } from "../run/database/session.ts";
 import type { Context, Middleware } from "./hono-types.ts";
 
 /** Types `c.var.db`, as in `new Hono<DbEnv>()`. */

@@ -1,4 +1,4 @@
-import { toHex } from "../shape/storable.ts";
+import { toHex } from "../shape/formats/storable.ts";
 import { rowJson } from "./row-json.ts";
 
 /** What makes a spreadsheet run a cell, full-width forms included. */

@@ -1,6 +1,6 @@
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, type OptionRules } from "../run/options.ts";
-import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/with-tx.ts";
+import { checkOptions, type OptionRules } from "../run/database/options.ts";
+import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/transaction/with-tx.ts";
 import type { DbMiddleware } from "./database.ts";
 
 /** Thrown to roll back a transaction whose handler's answer stands. */

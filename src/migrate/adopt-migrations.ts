@@ -1,16 +1,21 @@
 import { DbError } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/options.ts";
-import { scanAll } from "../run/scan.ts";
-import type { Db } from "../run/session.ts";
+import { checkOptions, FLAG, type OptionRules } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
+import { scanAll } from "../run/query/scan.ts";
 import { sql } from "../sql/tag.ts";
-import { MIGRATION_ENGINES } from "./engines.ts";
-import { isMissingTable, Ledger } from "./ledger.ts";
-import { markApplied, readPending } from "./mark-applied.ts";
-import { matchMentions } from "./match-mentions.ts";
+import { MIGRATION_ENGINES } from "./apply/engines.ts";
+import { withMigrations } from "./apply/with-migrations.ts";
+import { isMissingTable, Ledger } from "./ledger/ledger.ts";
+import { markApplied, readPending } from "./ledger/mark-applied.ts";
+import { matchMentions } from "./ledger/match-mentions.ts";
+import {
+  type LedgerRow,
+  type Mention,
+  OTHER_LEDGERS,
+  type OtherLedger,
+} from "./ledger/other-ledgers.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
-import { type LedgerRow, type Mention, OTHER_LEDGERS, type OtherLedger } from "./other-ledgers.ts";
-import { withMigrations } from "./with-migrations.ts";
 
 /** What `adoptMigrations` takes. */
 export interface AdoptOptions extends LedgerOptions {

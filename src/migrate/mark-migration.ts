@@ -1,15 +1,15 @@
 import { misuse } from "../error/db-error.ts";
-import { exec } from "../run/exec.ts";
-import { checkOptions } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
-import { Ledger } from "./ledger.ts";
-import { markApplied, readPending } from "./mark-applied.ts";
+import { checkOptions } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
+import { exec } from "../run/query/exec.ts";
+import { checkSearchPath } from "./apply/search-path.ts";
+import { withMigrations } from "./apply/with-migrations.ts";
+import { compare, type Summed } from "./ledger/compare-ledger.ts";
+import { Ledger } from "./ledger/ledger.ts";
+import { markApplied, readPending } from "./ledger/mark-applied.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
 import { findById, sortKey } from "./migration-id.ts";
-import { checkSearchPath } from "./search-path.ts";
-import { compare, type Summed } from "./standing.ts";
-import { withMigrations } from "./with-migrations.ts";
 
 /**
  * Writes in the ledger that a migration is applied or pending, and runs none of it: to settle one

@@ -1,12 +1,12 @@
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, type OptionRules } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
-import { Advance } from "./advance.ts";
+import { checkOptions, type OptionRules } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
+import { Advance } from "./apply/runner.ts";
+import { withMigrations } from "./apply/with-migrations.ts";
+import type { Standing } from "./ledger/compare-ledger.ts";
 import { MIGRATE_OPTIONS, type MigrateOptions } from "./migrate-options.ts";
 import { type Migration, migrationError } from "./migration.ts";
 import { findById } from "./migration-id.ts";
-import type { Standing } from "./standing.ts";
-import { withMigrations } from "./with-migrations.ts";
 
 /** What `migrateDown` takes. */
 export interface MigrateDownOptions extends MigrateOptions {

@@ -1,5 +1,5 @@
-import { DB_OPTIONS, FLAG, type OptionRules } from "../run/options.ts";
-import { BEGIN_OPTIONS } from "../run/with-tx.ts";
+import { DB_OPTIONS, FLAG, type OptionRules } from "../run/database/options.ts";
+import { BEGIN_OPTIONS } from "../run/transaction/with-tx.ts";
 
 /** A step that has been committed. */
 export interface MigrationProgress {

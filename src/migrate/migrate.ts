@@ -1,11 +1,11 @@
-import { checkOptions } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
-import { Advance } from "./advance.ts";
+import { checkOptions } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
+import { Advance } from "./apply/runner.ts";
+import { withMigrations } from "./apply/with-migrations.ts";
+import type { Standing } from "./ledger/compare-ledger.ts";
 import { MIGRATE_OPTIONS, type MigrateOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
 import { findById, sortKey } from "./migration-id.ts";
-import type { Standing } from "./standing.ts";
-import { withMigrations } from "./with-migrations.ts";
 
 /**
  * Applies the pending migrations in the order of their ids, each in one transaction with its row

@@ -1,11 +1,11 @@
-import { checkOptions } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
-import { Ledger } from "./ledger.ts";
+import { checkOptions } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
+import { checkSearchPath } from "./apply/search-path.ts";
+import { withMigrations } from "./apply/with-migrations.ts";
+import { compare, type MigrationState, problemWith } from "./ledger/compare-ledger.ts";
+import { Ledger } from "./ledger/ledger.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
-import { checkSearchPath } from "./search-path.ts";
-import { compare, type MigrationState, problemWith } from "./standing.ts";
-import { withMigrations } from "./with-migrations.ts";
 
 /** Where one migration stands. */
 export interface MigrationStatus {

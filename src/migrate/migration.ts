@@ -1,8 +1,8 @@
+import { describe } from "../arguments/describe.ts";
 import { DbError, type DbErrorDetails, misuse } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/options.ts";
-import type { Tx } from "../run/session.ts";
+import { checkOptions, FLAG, type OptionRules } from "../run/database/options.ts";
+import type { Tx } from "../run/database/session.ts";
 import type { DialectName } from "../shape/column.ts";
-import { describe } from "../shape/describe.ts";
 import { sortById, sortKey } from "./migration-id.ts";
 
 /**

@@ -1,9 +1,9 @@
-import { BoundedCache } from "../shape/bounded-cache.ts";
+import { BoundedCache } from "../primitives/bounded-cache.ts";
 import type { DialectName } from "../shape/column.ts";
+import { statementEnds } from "../sql/parse/statement-ends.ts";
+import { type Lexicon, tokenize } from "../sql/parse/tokenizer.ts";
+import { readTraits } from "../sql/parse/traits.ts";
 import { dialectNamed } from "../sql/render.ts";
-import { statementEnds } from "../sql/statement-ends.ts";
-import { type Lexicon, tokenize } from "../sql/tokenizer.ts";
-import { readTraits } from "../sql/traits.ts";
 
 /** What a span may say of a statement. */
 export interface Described {

@@ -1,6 +1,6 @@
 import { isDbError, misuse } from "../error/db-error.ts";
-import type { Hook, HookStart } from "../run/hooks.ts";
-import { checkOptions } from "../run/options.ts";
+import { checkOptions } from "../run/database/options.ts";
+import type { Hook, HookStart } from "../run/hooks/hooks.ts";
 import { type Described, describeSql } from "./describe-sql.ts";
 
 /** The part of `@opentelemetry/api` that rowkit uses. */

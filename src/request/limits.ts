@@ -1,6 +1,6 @@
 import { type DbError, isDbError } from "../error/db-error.ts";
-import type { OptionRules } from "../run/options.ts";
-import { parseJson } from "../shape/json-text.ts";
+import type { OptionRules } from "../run/database/options.ts";
+import { parseJson } from "../shape/formats/json-text.ts";
 import { refusal } from "./refusal.ts";
 import { markRounded } from "./rounded-number.ts";
 

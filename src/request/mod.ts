@@ -5,6 +5,11 @@
  * @module
  */
 
-export { type ParseBodyOptions, type ParsedBody, parseInsert, parsePatch } from "./parse-body.ts";
-export { type ParseFilterOptions, parseFilter } from "./parse-filter.ts";
-export { type ListQuery, type ParseListOptions, parseList } from "./parse-list.ts";
+export {
+  type ParseBodyOptions,
+  type ParsedBody,
+  parseInsert,
+  parsePatch,
+} from "./body/parse-body.ts";
+export { type ParseFilterOptions, parseFilter } from "./filter/parse-filter.ts";
+export { type ListQuery, type ParseListOptions, parseList } from "./list/parse-list.ts";

@@ -1,10 +1,10 @@
 import { type DbError, isDbError } from "../error/db-error.ts";
 import { type ColumnType, MISMATCH } from "../shape/column.ts";
-import { decimal } from "../shape/number-columns.ts";
+import { decimal } from "../shape/columns/numbers.ts";
 import { LIMITS, readJson } from "./limits.ts";
 import { type Problem, Refusals, refusal } from "./refusal.ts";
 import { RoundedNumber } from "./rounded-number.ts";
-import { SPELLINGS } from "./spellings.ts";
+import { SPELLINGS } from "./text-formats.ts";
 
 /** Reads a value of a type from what the client sent: `fromText` or `fromJson`. */
 export type ValueReader<Given> = (type: ColumnType, given: Given, at: string) => unknown;

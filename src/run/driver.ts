@@ -1,6 +1,6 @@
 import type { DialectName } from "../shape/column.ts";
 import type { Result } from "../shape/result.ts";
-import type { Statement } from "../sql/compile.ts";
+import type { Statement } from "../sql/compile/compile.ts";
 
 /**
  * A value now, from a driver that runs in this thread, or later.

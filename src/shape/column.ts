@@ -1,5 +1,5 @@
+import { describe } from "../arguments/describe.ts";
 import { DbError, misuse } from "../error/db-error.ts";
-import { describe } from "./describe.ts";
 
 /** The two kinds of SQL that rowkit speaks. */
 export type DialectName = "sqlite" | "postgres";

@@ -1,6 +1,6 @@
+import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
 import { type Column, ColumnType, type OUTPUT } from "./column.ts";
-import { describe } from "./describe.ts";
 import type { StandardSchema } from "./standard-schema.ts";
 
 /** The shape of a row: named fields, each a column type or a nested row. */

@@ -1,5 +1,5 @@
+import { describe } from "../arguments/describe.ts";
 import { DbError, misuse } from "../error/db-error.ts";
-import { describe } from "./describe.ts";
 
 /**
  * A validator that follows Standard Schema, as Zod, Valibot and ArkType do.

@@ -1,9 +1,9 @@
+import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
 import { ColumnType } from "../shape/column.ts";
-import { describe } from "../shape/describe.ts";
 import { type Infer, RowType, type Shape } from "../shape/row.ts";
 import { isStandardSchema } from "../shape/standard-schema.ts";
-import type { Writer } from "./writer.ts";
+import type { Writer } from "./compile/writer.ts";
 
 /** Marks a fragment, for the type checker only. */
 export declare const FRAGMENT: unique symbol;

@@ -1,13 +1,13 @@
+import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
 import type { ColumnType, Param } from "../shape/column.ts";
-import { describe } from "../shape/describe.ts";
-import type { EncodedList } from "./dialect.ts";
-import { encodeValue, type Target, type Value } from "./encode.ts";
+import { encodeValue, type Target, type Value } from "./compile/encode.ts";
+import { LONG_LIST, rowAtEnd } from "./compile/tuple-lists.ts";
+import type { Writer } from "./compile/writer.ts";
+import type { EncodedList } from "./dialects/dialect.ts";
 import { Deferred, type Fragment, Sql } from "./fragment.ts";
-import { tokenize } from "./tokenizer.ts";
-import { LONG_LIST, rowAtEnd } from "./tuple-lists.ts";
+import { tokenize } from "./parse/tokenizer.ts";
 import { TypedValue } from "./typed-value.ts";
-import type { Writer } from "./writer.ts";
 
 /** Carries a list's element type, for the type checker only. */
 export declare const ELEMENT: unique symbol;

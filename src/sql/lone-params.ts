@@ -1,6 +1,6 @@
-import { isInstant } from "../shape/time-text.ts";
-import { type Lexicon, tokenize } from "./tokenizer.ts";
-import type { Traits } from "./traits.ts";
+import { isInstant } from "../shape/formats/time-text.ts";
+import { type Lexicon, tokenize } from "./parse/tokenizer.ts";
+import type { Traits } from "./parse/traits.ts";
 
 // Postgres types a parameter by what it meets. One that meets nothing, or only other parameters,
 // silently becomes text: `select $1` gives "5", and `$1 < $2` puts 10 before 9. Those get the

@@ -1,8 +1,8 @@
 import { misuse } from "../error/db-error.ts";
-import { BoundedCache } from "../shape/bounded-cache.ts";
-import type { Dialect } from "./dialect.ts";
+import { BoundedCache } from "../primitives/bounded-cache.ts";
+import type { Dialect } from "./dialects/dialect.ts";
 import { deferred, Sql } from "./fragment.ts";
-import { tokenize } from "./tokenizer.ts";
+import { tokenize } from "./parse/tokenizer.ts";
 
 /** SQL text cut at its placeholders: each is a name, or a position from 0. */
 interface Cut {

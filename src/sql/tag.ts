@@ -1,8 +1,8 @@
 import { misuse } from "../error/db-error.ts";
 import { type Column, columnType } from "../shape/column.ts";
-import { stringifyJson } from "../shape/json-text.ts";
-import { storableText } from "../shape/storable.ts";
-import type { Value } from "./encode.ts";
+import { stringifyJson } from "../shape/formats/json-text.ts";
+import { storableText } from "../shape/formats/storable.ts";
+import type { Value } from "./compile/encode.ts";
 import { asSql, deferred, type Fragment, Sql, trusted } from "./fragment.ts";
 import { params } from "./params.ts";
 import { TypedValue } from "./typed-value.ts";

@@ -1,5 +1,5 @@
 import { DbError } from "../error/db-error.ts";
-import type { Queryable } from "../run/session.ts";
+import type { Queryable } from "../run/database/session.ts";
 import type { DialectName } from "../shape/column.ts";
 import { deferred, type Fragment, type Sql, trusted } from "../sql/fragment.ts";
 import { sql } from "../sql/tag.ts";

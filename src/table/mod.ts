@@ -4,17 +4,34 @@
  * @module
  */
 
-export { avg, coalesce, count, countRows, max, min, scalar, sum } from "./aggregates.ts";
-export { between, eq, gt, gte, isIn, isNotNull, isNull, lt, lte, ne } from "./comparisons.ts";
-export type { Condition, Test } from "./condition.ts";
-export type { ListOptions } from "./find-options.ts";
-export { fold } from "./fold.ts";
-export type { InferInsert, InferPatch, InferRow } from "./infer.ts";
-export { insertInto } from "./insert-into.ts";
-export { and, exists, not, optional, or } from "./logic.ts";
-export type { Expression } from "./operand.ts";
-export { asc, desc, type Order } from "./order.ts";
-export type { Page } from "./page.ts";
+export { fold } from "./builder/fold.ts";
+export { insertInto } from "./builder/insert-into.ts";
+export { type Select, select } from "./builder/select.ts";
+export { deleteFrom, update } from "./builder/update.ts";
+export type { InferInsert, InferPatch, InferRow } from "./define/infer.ts";
+export type { Field, Source } from "./define/source.ts";
+export { type Table, table } from "./define/table.ts";
+export type { TableOptions } from "./define/table-options.ts";
+export { avg, coalesce, count, countRows, max, min, scalar, sum } from "./expression/aggregates.ts";
+export {
+  between,
+  eq,
+  gt,
+  gte,
+  isIn,
+  isNotNull,
+  isNull,
+  lt,
+  lte,
+  ne,
+} from "./expression/comparisons.ts";
+export type { Condition, Test } from "./expression/condition.ts";
+export { and, exists, not, optional, or } from "./expression/logic.ts";
+export type { Expression } from "./expression/operand.ts";
+export { asc, desc, type Order } from "./expression/order.ts";
+export { contains, endsWith, like, startsWith } from "./expression/text-search.ts";
+export type { Where } from "./expression/where.ts";
+export type { Page } from "./page/page.ts";
 export {
   belongsTo,
   hasMany,
@@ -23,15 +40,9 @@ export {
   manyToMany,
   type Relation,
   type With,
-} from "./relation.ts";
-export { type Select, select } from "./select.ts";
+} from "./relation/relation.ts";
 export type * from "./signature-types.ts";
-export type { Field, Source } from "./source.ts";
-export { store } from "./store.ts";
-export type { Store, StoreOf } from "./store-interface.ts";
-export type { NumberedPage } from "./store-reads.ts";
-export { type Table, table } from "./table.ts";
-export type { TableOptions } from "./table-options.ts";
-export { contains, endsWith, like, startsWith } from "./text-search.ts";
-export { deleteFrom, update } from "./update.ts";
-export type { Where } from "./where.ts";
+export type { ListOptions } from "./store/find-options.ts";
+export type { NumberedPage } from "./store/read/reads.ts";
+export { store } from "./store/store.ts";
+export type { Store, StoreOf } from "./store/store-interface.ts";

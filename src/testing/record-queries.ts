@@ -1,7 +1,7 @@
 import { misuse } from "../error/db-error.ts";
-import type { Hook, HookEnd, HookStart } from "../run/hooks.ts";
-import { type Queryable, sessionOf } from "../run/session.ts";
-import type { Value } from "../sql/encode.ts";
+import { type Queryable, sessionOf } from "../run/database/session.ts";
+import type { Hook, HookEnd, HookStart } from "../run/hooks/hooks.ts";
+import type { Value } from "../sql/compile/encode.ts";
 
 /** A query, batch or script that was run. It lacks the fields of its end if it has not ended. */
 export interface RecordedQuery extends Partial<HookEnd>, Pick<HookStart, "operation" | "text"> {

@@ -1,8 +1,8 @@
 import { DbError } from "../error/db-error.ts";
+import { connectionPatience, type Lease } from "../run/connection/reserved-connection.ts";
+import { Gate } from "../run/connection/semaphore.ts";
 import type { Connection, Driver, Step } from "../run/driver.ts";
-import { Gate } from "../run/gate.ts";
-import { connectionPatience, type Lease } from "../run/lease.ts";
-import { takeStep } from "../run/steps.ts";
+import { takeStep } from "../run/transaction/control.ts";
 
 /**
  * A driver whose whole database is the open transaction on `lease`. Each of its transactions is a

@@ -1,9 +1,9 @@
 import { connect } from "../connect/connect.ts";
+import { readMigrations } from "../migrate/files/read-migrations.ts";
 import { migrate } from "../migrate/migrate.ts";
 import type { Migration } from "../migrate/migration.ts";
-import { readMigrations } from "../migrate/read-migrations.ts";
-import { checkOptions, DB_OPTIONS, type DbOptions } from "../run/options.ts";
-import type { Db } from "../run/session.ts";
+import { checkOptions, DB_OPTIONS, type DbOptions } from "../run/database/options.ts";
+import type { Db } from "../run/database/session.ts";
 
 /** What {@linkcode testDb} takes. */
 export interface TestDbOptions extends DbOptions {

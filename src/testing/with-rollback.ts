@@ -1,11 +1,11 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
 import { DbError, misuse, traceToCaller } from "../error/db-error.ts";
-import { ClientState } from "../run/client-state.ts";
-import { contextStorage } from "../run/context.ts";
-import { Database } from "../run/database.ts";
-import { rollBackScope } from "../run/end-scope.ts";
-import { InteractiveDatabase } from "../run/interactive-database.ts";
-import { type Db, type Session, sessionOf } from "../run/session.ts";
+import { ClientState } from "../run/database/client-state.ts";
+import { Database } from "../run/database/database.ts";
+import { InteractiveDatabase } from "../run/database/interactive-database.ts";
+import { type Db, type Session, sessionOf } from "../run/database/session.ts";
+import { rollBackScope } from "../run/transaction/commit-or-rollback.ts";
+import { contextStorage } from "../run/transaction/context.ts";
 import { savepointDriver } from "./savepoint-driver.ts";
 
 /** It has one connection, which a loop over an iterator may want for its own queries. */

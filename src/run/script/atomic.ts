@@ -1,12 +1,12 @@
 import { isDbError } from "../../error/db-error.ts";
-import { compile } from "../../sql/compile.ts";
+import { compile } from "../../sql/compile/compile.ts";
 import type { Fragment, Sql } from "../../sql/fragment.ts";
 import { type ScriptStatement, scriptStatement } from "../../sql/script/statement.ts";
-import { Database } from "../database.ts";
-import { commitScope, rollBackScope } from "../end-scope.ts";
-import { InteractiveDatabase } from "../interactive-database.ts";
-import { runAsWritten } from "../script-as-written.ts";
-import type { Session } from "../session.ts";
+import { Database } from "../database/database.ts";
+import { InteractiveDatabase } from "../database/interactive-database.ts";
+import type { Session } from "../database/session.ts";
+import { commitScope, rollBackScope } from "../transaction/commit-or-rollback.ts";
+import { runAsWritten } from "./as-written.ts";
 import { checkForeignKeys, checkNoCascade, droppedBy } from "./foreign-keys.ts";
 import { locateIn, type ScriptFailure, tryScript } from "./locate.ts";
 import { pragmaSetBy, precedesTransaction } from "./pragmas.ts";

@@ -1,10 +1,10 @@
 import { DbError, isDbError } from "../../error/db-error.ts";
-import type { Statement } from "../../sql/compile.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import { sqlite } from "../../sql/dialects/sqlite.ts";
 import type { Fragment } from "../../sql/fragment.ts";
-import { sqlite } from "../../sql/sqlite.ts";
+import { tokenize } from "../../sql/parse/tokenizer.ts";
+import { unquote } from "../../sql/parse/unquote.ts";
 import { sql } from "../../sql/tag.ts";
-import { tokenize } from "../../sql/tokenizer.ts";
-import { unquote } from "../../sql/unquote.ts";
 
 // With foreign keys on, SQLite deletes a table's rows before it drops it, which empties each child
 // that cascades. The checks here are statements that fail, so that they can stop a batch.

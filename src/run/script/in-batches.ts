@@ -1,7 +1,7 @@
 import { DbError, misuse } from "../../error/db-error.ts";
 import { atLine, move, type ScriptStatement } from "../../sql/script/statement.ts";
-import type { Database } from "../database.ts";
-import { InteractiveDatabase } from "../interactive-database.ts";
+import type { Database } from "../database/database.ts";
+import { InteractiveDatabase } from "../database/interactive-database.ts";
 import { locateIn } from "./locate.ts";
 import { foreignKeysSetBy } from "./pragmas.ts";
 import { confine, saveSettings } from "./settings.ts";

@@ -1,9 +1,9 @@
 import { type DbError, isDbError, reword } from "../../error/db-error.ts";
 import { lineOfRow } from "../../sql/script/copy-statements.ts";
 import { atLine, type ScriptStatement, scriptStatement } from "../../sql/script/statement.ts";
-import { Database } from "../database.ts";
-import { InteractiveDatabase } from "../interactive-database.ts";
-import type { Session } from "../session.ts";
+import { Database } from "../database/database.ts";
+import { InteractiveDatabase } from "../database/interactive-database.ts";
+import type { Session } from "../database/session.ts";
 import { findingIn } from "./foreign-keys.ts";
 
 /** An error of the statements that stand for a `copy`, in the terms of that `copy`. */

@@ -1,8 +1,8 @@
+import { sqlite } from "../../sql/dialects/sqlite.ts";
+import { unquote } from "../../sql/parse/unquote.ts";
 import type { ScriptStatement } from "../../sql/script/statement.ts";
 import { move } from "../../sql/script/statement.ts";
 import { tokensOf } from "../../sql/script/tokens.ts";
-import { sqlite } from "../../sql/sqlite.ts";
-import { unquote } from "../../sql/unquote.ts";
 
 /** The pragmas that belong to a connection, and can be read back as a number. */
 const SETTINGS =

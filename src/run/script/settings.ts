@@ -1,5 +1,5 @@
 import type { Result } from "../../shape/result.ts";
-import type { Dialect } from "../../sql/dialect.ts";
+import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { type ScriptStatement, scriptStatement } from "../../sql/script/statement.ts";
 import type { Eventually } from "../driver.ts";
 import { pragmaSetBy } from "./pragmas.ts";

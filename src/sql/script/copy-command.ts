@@ -1,6 +1,6 @@
 import { DbError, misuse } from "../../error/db-error.ts";
-import type { Lexicon } from "../tokenizer.ts";
-import { unquote } from "../unquote.ts";
+import type { Lexicon } from "../parse/tokenizer.ts";
+import { unquote } from "../parse/unquote.ts";
 import { type CopyFormat, unescapeField } from "./copy-rows.ts";
 import { tokensOf } from "./tokens.ts";
 

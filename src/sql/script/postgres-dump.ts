@@ -1,5 +1,5 @@
 import { DbError } from "../../error/db-error.ts";
-import type { Dialect } from "../dialect.ts";
+import type { Dialect } from "../dialects/dialect.ts";
 import { type ScriptStatement, scriptStatement } from "./statement.ts";
 
 /** The commands of psql that change nothing in a database. */

@@ -1,7 +1,7 @@
 import { DbError, misuse } from "../../error/db-error.ts";
-import { storableText } from "../../shape/storable.ts";
-import { fixedStatement } from "../compile.ts";
-import type { Dialect } from "../dialect.ts";
+import { storableText } from "../../shape/formats/storable.ts";
+import { fixedStatement } from "../compile/compile.ts";
+import type { Dialect } from "../dialects/dialect.ts";
 import { readCopyCommand } from "./copy-command.ts";
 import { readCopyRow } from "./copy-rows.ts";
 import { moveRows, OPEN_STAGE, recordOf, STAGE_ROWS } from "./copy-statements.ts";

@@ -1,6 +1,6 @@
 import { DbError } from "../../error/db-error.ts";
-import type { Dialect } from "../dialect.ts";
-import { unquote } from "../unquote.ts";
+import type { Dialect } from "../dialects/dialect.ts";
+import { unquote } from "../parse/unquote.ts";
 import { atLine, move, type ScriptStatement, scriptStatement } from "./statement.ts";
 import { readVirtualTable, type VirtualTable } from "./virtual-tables.ts";
 

@@ -1,7 +1,7 @@
 import { type DbError, reword } from "../../error/db-error.ts";
-import type { Statement } from "../compile.ts";
-import type { Dialect } from "../dialect.ts";
-import { readTraits } from "../traits.ts";
+import type { Statement } from "../compile/compile.ts";
+import type { Dialect } from "../dialects/dialect.ts";
+import { readTraits } from "../parse/traits.ts";
 
 /** A statement of a script, and the line on which it starts: 0 for one of rowkit's own. */
 export interface ScriptStatement extends Statement {

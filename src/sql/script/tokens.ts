@@ -1,4 +1,4 @@
-import { type Lexicon, tokenize } from "../tokenizer.ts";
+import { type Lexicon, tokenize } from "../parse/tokenizer.ts";
 
 /** A statement's tokens as they are written, without its comments. */
 export function tokensOf(text: string, lexicon: Lexicon): string[] {

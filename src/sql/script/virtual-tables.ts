@@ -1,5 +1,5 @@
-import type { Lexicon } from "../tokenizer.ts";
-import { unquote } from "../unquote.ts";
+import type { Lexicon } from "../parse/tokenizer.ts";
+import { unquote } from "../parse/unquote.ts";
 import { tokensOf } from "./tokens.ts";
 
 /** What a `create virtual table` statement says. */

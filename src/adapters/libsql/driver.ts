@@ -1,0 +1,71 @@
+import type { Connection, Driver } from "../../run/driver.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import type { Client, Transaction } from "./client.ts";
+import { type Exchange, exchanger, type LibsqlStatement, type Send } from "./results.ts";
+
+/** What differs between a file and a server. */
+export interface Transport {
+  readonly isLocal: boolean;
+  /** Opens a transaction. */
+  begin(readOnly: boolean): Promise<Transaction>;
+  /** What to throw when a statement fails. */
+  statementFailure(thrown: unknown): unknown;
+  /** What to throw when a transaction fails to begin or to end. */
+  controlFailure(thrown: unknown): unknown;
+}
+
+/** The client lends a connection only as a transaction object. */
+function reserve(transport: Transport, exchange: Exchange): Connection {
+  let tx: Transaction;
+  let isReleased = false;
+  const send: Send = (statements) => tx.batch(statements);
+  return {
+    run: async (statement) => (await exchange(send, [statement]))[0] as Result,
+    batch: (statements) => exchange(send, statements),
+    async control({ action, depth, readOnly, statements }) {
+      if (depth) return exchange(send, statements);
+      try {
+        if (action !== "begin") return await tx[action]();
+        tx = await transport.begin(readOnly);
+        return isReleased && tx.close();
+      } catch (error) {
+        throw transport.controlFailure(error);
+      }
+    },
+    inTransaction: () => !tx.closed,
+    release() {
+      isReleased = true;
+      tx?.close();
+    },
+  };
+}
+
+const modeOf = (statements: readonly Statement[]): "deferred" | "write" =>
+  statements.every(({ traits }) => traits.effect === "read") ? "deferred" : "write";
+
+/** A driver that makes one call of the client for each statement or batch. */
+export function libsqlDriver(
+  client: Client,
+  transport: Transport,
+): Required<Omit<Driver, "isFull">> {
+  const exchange = exchanger(transport.isLocal, transport.statementFailure);
+  return {
+    dialect: "sqlite",
+    limits: { parameters: 32_766 },
+    async run(statement) {
+      const send: Send = async (all) =>
+        all.length > 1
+          ? client.batch(all, modeOf([statement]))
+          : [await client.execute(all[0] as LibsqlStatement)];
+      return (await exchange(send, [statement]))[0] as Result;
+    },
+    batch(statements, { foreignKeys }) {
+      const send: Send = (all) =>
+        foreignKeys === false ? client.migrate(all) : client.batch(all, modeOf(statements));
+      return exchange(send, statements);
+    },
+    reserve: () => reserve(transport, exchange),
+    close: () => client.close(),
+  };
+}

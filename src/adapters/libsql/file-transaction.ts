@@ -1,0 +1,84 @@
+import type { Client, Transaction } from "./client.ts";
+import type { LibsqlResult } from "./results.ts";
+
+/** Takes the lock that a query needs. */
+export const READ_LOCK = "select 1 from sqlite_master limit 0";
+
+/** Whether the client's database lives only as long as its connection. It takes no lock. */
+export async function isInMemory(client: Client): Promise<boolean> {
+  const { rows } = await client.execute("pragma database_list");
+  return !rows[0]?.[2];
+}
+
+/**
+ * Before 0.18 the client gives its one connection away to a transaction, and with it a database
+ * that is in memory. Only such a client keeps a `begin` open from one call to the next.
+ */
+async function wouldLoseMemory(client: Client): Promise<boolean> {
+  if (!(await isInMemory(client))) return false;
+  await client.execute("begin");
+  return await client.execute("rollback").then(
+    () => true,
+    () => false,
+  );
+}
+
+/** A transaction in plain SQL, on the client's one connection. */
+async function beginInPlace(client: Client): Promise<Transaction> {
+  await client.execute("begin");
+  let closed = false;
+  const end = async (text: string): Promise<void> => {
+    await client.execute(text);
+    closed = true;
+  };
+  return {
+    get closed() {
+      return closed;
+    },
+    async batch(statements) {
+      const results: LibsqlResult[] = [];
+      for (const statement of statements) {
+        const statementIndex = results.length;
+        const fail = (error: object): never => {
+          throw Object.assign(error, { statementIndex });
+        };
+        results.push(await client.execute(statement).catch(fail));
+      }
+      return results;
+    },
+    commit: () => end("commit"),
+    rollback: () => end("rollback"),
+    close: () => void (closed || end("rollback").catch(() => {})),
+  };
+}
+
+/** A transaction that takes each of its locks through `executeMultiple`, so it can try again. */
+async function beginLent(client: Client, readOnly: boolean): Promise<Transaction> {
+  // An old client opens a connection for each transaction, so it gets none while it has to wait.
+  await client.executeMultiple(readOnly ? READ_LOCK : "begin immediate; commit");
+  const tx = await client.transaction("deferred");
+  try {
+    await tx.executeMultiple(readOnly ? READ_LOCK : "rollback; begin immediate");
+  } catch (error) {
+    tx.close();
+    throw error;
+  }
+  return {
+    get closed() {
+      return tx.closed;
+    },
+    batch: (statements) => tx.batch(statements),
+    commit: () => tx.executeMultiple("commit"),
+    rollback: () => tx.rollback(),
+    close: () => tx.close(),
+  };
+}
+
+/** Makes the function that opens a transaction on a client of a file, or of memory. */
+export function beginLocally(client: Client): (readOnly: boolean) => Promise<Transaction> {
+  let staysInPlace: boolean | undefined;
+  return async (readOnly) => {
+    staysInPlace ??= await wouldLoseMemory(client);
+    return staysInPlace ? beginInPlace(client) : beginLent(client, readOnly);
+  };
+}

@@ -1,0 +1,156 @@
+import { DbError } from "../../error/db-error.ts";
+import type { DriverFault } from "../../error/diagnosis.ts";
+import { checkSignal } from "../../run/connection/wait.ts";
+import { interactiveDb } from "../../run/database/interactive-database.ts";
+import type { DbOptions } from "../../run/database/options.ts";
+import type { Db } from "../../run/database/session.ts";
+import type { Connection, Driver } from "../../run/driver.ts";
+import { postgresText } from "../../shape/formats/postgres-text.ts";
+import { postgres } from "../../sql/dialects/postgres.ts";
+import { linkFailure, lostBeforeSending } from "../connection-errors.ts";
+import { expectClient } from "../expect-client.ts";
+import { PoolWatch } from "./pool-watch.ts";
+import { AS_TEXT, type FieldsResult, fromFields } from "./results.ts";
+
+/**
+ * The part of a `Pool`, from `pg` or from Neon, that rowkit uses.
+ * @internal
+ */
+export interface PgPool {
+  readonly totalCount: number;
+  connect(): Promise<unknown>;
+  end(): Promise<void>;
+}
+
+interface Events {
+  on(event: string, listener: (error: unknown) => void): this;
+  removeListener(event: string, listener: (error: unknown) => void): this;
+}
+
+interface Link extends Events {
+  readonly stream: { destroy(): void };
+  connect(portOrPath: number | string, host?: string): void;
+  cancel(processID: number, secretKey: number): void;
+}
+
+interface Client extends Events {
+  readonly host: string;
+  readonly port: number;
+  readonly processID: number;
+  readonly secretKey: number;
+  readonly binary: boolean;
+  readonly _connected?: boolean;
+  readonly connection: Link;
+  query(config: object): Promise<FieldsResult>;
+  release(destroy: boolean): void;
+}
+
+interface Pool {
+  readonly options: { readonly max: number };
+  readonly Client: new (options: object) => Client;
+  readonly _clients?: readonly Client[];
+  connect(): Promise<Client>;
+  end(): Promise<void>;
+}
+
+/** How long a cancelled statement may go on before its connection is closed under it. */
+const CANCEL_PATIENCE = 5000;
+
+/** Asks the server to stop the client's statement, and resolves once it has taken the request. */
+function cancel(pool: Pool, { host, port, processID, secretKey }: Client): Promise<unknown> {
+  return new Promise((resolve) => {
+    const link = new pool.Client(pool.options).connection;
+    const timer = setTimeout(() => done(link.stream.destroy()), CANCEL_PATIENCE);
+    const done = (_: unknown): void => resolve(clearTimeout(timer));
+    link
+      .on("error", done)
+      .on("end", done)
+      .on("connect", () => link.cancel(processID, secretKey));
+    if (host.startsWith("/")) link.connect(`${host}/.s.PGSQL.${port}`);
+    else link.connect(port, host);
+  }).catch(() => {});
+}
+
+/** Only the server's errors have a severity. */
+const explained = (error: DriverFault): unknown => (error?.severity ? error : linkFailure(error));
+
+async function reserve(pool: Pool): Promise<Connection> {
+  const client = await pool.connect();
+  if (client.binary) {
+    client.release(false);
+    throw new DbError("unsupported", "pg garbles values with binary: true. Use a pool without it");
+  }
+  let lost: unknown;
+  let isReleased = false;
+  // With no listener, a borrowed client whose link breaks ends the process.
+  const onError = (error: unknown): void => {
+    lost ??= error;
+  };
+  client.on("error", onError);
+  const release = (broken: boolean): void => {
+    if (isReleased) return;
+    isReleased = true;
+    client.release(broken || lost !== undefined);
+    client.removeListener("error", onError);
+  };
+  return {
+    async run({ text, args }, signal) {
+      if (lost || isReleased) throw lostBeforeSending(lost);
+      checkSignal(signal);
+      let cancelled: Promise<unknown> | undefined;
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const onAbort = (): void => {
+        cancelled = cancel(pool, client);
+        timer = setTimeout(release, CANCEL_PATIENCE, true);
+      };
+      signal?.addEventListener("abort", onAbort);
+      try {
+        const values = args.map(postgresText);
+        return fromFields(await client.query({ text, values, rowMode: "array", types: AS_TEXT }));
+      } catch (error) {
+        const { severity, code } = Object(error) as DriverFault;
+        if (!severity || severity === "FATAL" || /^(08|57P)/.test(String(code))) onError(error);
+        throw explained(error as DriverFault);
+      } finally {
+        signal?.removeEventListener("abort", onAbort);
+        // A request that is still on its way would stop the next statement instead.
+        if (cancelled) await cancelled;
+        clearTimeout(timer);
+      }
+    },
+    release,
+  };
+}
+
+/** Ends a pool, which would wait for ever for a login that the server never answers. */
+function end(pool: Pool, mayBeStuck: boolean): Promise<void> {
+  const ended = pool.end();
+  for (const client of (mayBeStuck && pool._clients) || []) {
+    if (!client._connected) client.connection.stream.destroy();
+  }
+  return ended;
+}
+
+function pgDriver(pool: Pool, options: DbOptions | undefined): Driver {
+  const watch = new PoolWatch(pool, pool.options.max, options);
+  return {
+    dialect: "postgres",
+    limits: { parameters: 65_535, connections: pool.options.max },
+    run: (statement, signal) =>
+      watch.borrow(reserve(pool), async (connection) => connection.run(statement, signal)),
+    reserve: () => watch.reserve(reserve(pool)),
+    isFull: () => watch.isFull(),
+    close: () => end(pool, watch.mayBeStuck),
+  };
+}
+
+/**
+ * Wraps a `Pool` of `pg` or of `@neondatabase/serverless`. Its type parsers are passed by. As
+ * with any such pool, listen for its `error` event, or an idle link that breaks ends the process.
+ * Throws `misuse` for anything else, a lone `Client` too, or for a bad option.
+ */
+export function fromPg(pool: PgPool, options?: DbOptions): Db {
+  const takes = "fromPg takes a Pool (for one connection, new Pool({ max: 1 }))";
+  expectClient(pool, ["connect", "totalCount", "options"], takes);
+  return interactiveDb(pool, pgDriver(pool as unknown as Pool, options), postgres, options);
+}

@@ -1,0 +1,189 @@
+import type { DriverFault } from "../../error/diagnosis.ts";
+import { interactiveDb } from "../../run/database/interactive-database.ts";
+import type { DbOptions } from "../../run/database/options.ts";
+import type { Db } from "../../run/database/session.ts";
+import type { BatchOptions, Connection, Driver } from "../../run/driver.ts";
+import { dateOrText } from "../../shape/columns/times.ts";
+import { readsDate } from "../../shape/decode/reads-date.ts";
+import { BOOL, FLOAT8, INT2, INT4 } from "../../shape/formats/oid.ts";
+import { postgresText } from "../../shape/formats/postgres-text.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import { postgres } from "../../sql/dialects/postgres.ts";
+import { lostBeforeSending } from "../connection-errors.ts";
+import { expectClient, refuseVersion } from "../expect-client.ts";
+import { isNameAstray, PlanRenewal, recurs } from "./plan-renewal.ts";
+import { PoolWatch } from "./pool-watch.ts";
+import { postgres3Driver, type Sql3 } from "./postgres3.ts";
+import { type Described, fromDescribed, UNKNOWN } from "./results.ts";
+
+/**
+ * The part of a `postgres` client that rowkit uses.
+ * @internal
+ */
+export interface PostgresClient {
+  readonly options: { readonly max: number };
+  unsafe(text: string): unknown;
+  reserve(): Promise<unknown>;
+  end(): Promise<void>;
+}
+
+interface Column extends Described {
+  readonly parser: unknown;
+}
+
+interface Rows extends ReadonlyArray<unknown[]> {
+  readonly columns: readonly Described[] | null;
+  readonly count: number | null;
+}
+
+interface Query<T = Rows> extends Promise<T> {
+  /** Null until it has been handed to a live connection. */
+  readonly state: unknown;
+  values(): this;
+  parsers(choose: (column: Column) => unknown): this;
+  transform(enabled: false): this;
+  signal(signal: AbortSignal | undefined): this;
+  execute(): this;
+  cancel(): unknown;
+}
+
+interface Sql {
+  readonly options: { readonly max: number; readonly types: object };
+  typed(value: unknown, oid: number): unknown;
+  unsafe(text: string, args: unknown[], options: object): Query;
+  batch(queries: Query[]): Query<Rows[]>;
+  reserve(): Promise<Sql & { release(): void }>;
+  end(options?: { timeout: number }): Promise<void>;
+}
+
+const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows, rows.count);
+
+function failure(error: DriverFault, first: Query | undefined): never {
+  if (first?.state !== null || !/^CONNECTION_/.test(String(error.code))) throw error;
+  throw lostBeforeSending(error);
+}
+
+function postgresDriver(client: Sql, watch: PoolWatch): Driver {
+  // The client's parsers for these are exact, and quick. They are kept, unless it has its own.
+  const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL, FLOAT8];
+  const plans = new PlanRenewal();
+
+  const query = (sql: Sql, { text, args, traits, shape }: Statement, prepare: boolean): Query =>
+    sql
+      .unsafe(
+        prepare ? plans.text(text) : text,
+        args.map((arg) => sql.typed(postgresText(arg), UNKNOWN)),
+        {
+          prepare,
+          simple: traits.effect === "control",
+        },
+      )
+      .values()
+      .parsers(({ name, type, parser }) =>
+        kept.includes(type) ? parser : readsDate(shape, name, type) ? dateOrText : null,
+      )
+      .transform(false);
+
+  function results(statements: readonly Statement[], answers: Rows[]): Result[] {
+    for (const statement of statements) plans.succeeded(statement);
+    return answers.map(toResult);
+  }
+
+  const answer = <T>(request: Query<T>, first: Query): Promise<T> =>
+    watch.answer({
+      answer: request,
+      isSent: () => first.state !== null,
+      withdraw: () => void request.cancel(),
+    });
+
+  // What fails outside a transaction has written nothing, so it can go again with no name.
+  async function run(statement: Statement, signal?: AbortSignal, mayName = true): Promise<Result> {
+    const isNamed = mayName && recurs(statement);
+    const sent = query(client, statement, isNamed).signal(signal);
+    try {
+      const rows = await answer(sent, sent);
+      plans.succeeded(statement);
+      return toResult(rows);
+    } catch (error) {
+      if (!isNamed || !(plans.failed(error, statement) || isNameAstray(error))) throw error;
+      return run(statement, signal, false);
+    }
+  }
+
+  async function batch(
+    statements: readonly Statement[],
+    options: BatchOptions,
+    mayName = true,
+  ): Promise<Result[]> {
+    const queries = statements.map((each) => query(client, each, mayName && recurs(each)));
+    try {
+      const request = client.batch(queries).signal(options.signal);
+      return results(statements, await answer(request, queries[0] as Query));
+    } catch (error) {
+      const failed = statements[Object(error).index];
+      if (!mayName || !(plans.failed(error, failed) || isNameAstray(error))) throw error;
+      return batch(statements, options, false);
+    }
+  }
+
+  // An outdated plan would cost a transaction all its work, so nothing in one has a name.
+  async function reserve(): Promise<Connection> {
+    const sql = await client.reserve();
+    return {
+      run(statement, signal) {
+        const sent = query(sql, statement, false).signal(signal);
+        return sent.then(
+          (rows) => results([statement], [rows])[0] as Result,
+          (error) => failure(error, sent),
+        );
+      },
+      batch(statements, { signal }) {
+        const queries = statements.map((statement) => query(sql, statement, false));
+        return sql
+          .batch(queries)
+          .signal(signal)
+          .then(
+            (answers) => results(statements, answers),
+            (error) => failure(error, queries[0]),
+          );
+      },
+      // The client closes a connection that comes back inside a transaction.
+      release: () => sql.release(),
+    };
+  }
+
+  return {
+    dialect: "postgres",
+    limits: { parameters: 65_533, connections: client.options.max },
+    run,
+    batch,
+    reserve: () => watch.reserve(reserve()),
+    isFull: () => watch.isFull(),
+    close: () => (watch.mayBeStuck ? client.end({ timeout: 1 }) : client.end()),
+  };
+}
+
+/**
+ * Wraps a client of the `postgres` package, 3.4 or 4. Its parsers and transforms are passed by,
+ * and its `prepare: false` is honoured. Throws `unsupported` for a 3.4 client that renames columns
+ * or maps rows, and `misuse` for anything else, or for a bad option.
+ */
+export function fromPostgres(client: PostgresClient, options?: DbOptions): Db {
+  expectClient(
+    client,
+    ["unsafe", "reserve", "typed"],
+    "fromPostgres takes what postgres() returns",
+  );
+  // A query is sent only when it is awaited. Version 4 has `signal`, and from 4.2 `transform`.
+  const query = Object(client.unsafe(""));
+  if ("signal" in query && !("transform" in query)) {
+    refuseVersion("fromPostgres needs postgres 3.4, or 4.2.0");
+  }
+  const watch = new PoolWatch(client, client.options.max, options);
+  const driver =
+    "batch" in client
+      ? postgresDriver(client as unknown as Sql, watch)
+      : postgres3Driver(client as unknown as Sql3, watch);
+  return interactiveDb(client, driver, postgres, options);
+}

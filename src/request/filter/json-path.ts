@@ -1,0 +1,84 @@
+import type { Column, ColumnType } from "../../shape/column.ts";
+import { bool, real } from "../../shape/columns/numbers.ts";
+import { text } from "../../shape/columns/text.ts";
+import type { Fragment, Sql } from "../../sql/fragment.ts";
+import { sql } from "../../sql/tag.ts";
+import { refusal } from "../refusal.ts";
+
+/** The types that a value inside JSON is compared as. */
+export type JsonType = "string" | "number" | "boolean";
+
+const COLUMNS: Readonly<Record<JsonType, Column<unknown>>> = {
+  string: text,
+  number: real,
+  boolean: bool,
+};
+
+const SQLITE_TYPES: Readonly<Record<JsonType, Fragment>> = {
+  string: sql`'text'`,
+  number: sql`'integer', 'real'`,
+  boolean: sql`'true', 'false'`,
+};
+
+const POSTGRES_TYPES: Readonly<Record<JsonType, readonly [name: Fragment, cast: Fragment]>> = {
+  string: [sql`'string'`, sql`text`],
+  number: [sql`'number'`, sql`numeric`],
+  boolean: [sql`'boolean'`, sql`boolean`],
+};
+
+/** The JSON type that a column's values are comparable with, if there is one. */
+export function jsonTypeOf({ codec: { kind } }: ColumnType): JsonType | undefined {
+  if (/^(int|bigint|real|decimal)$/.test(kind)) return "number";
+  return kind === "text" ? "string" : kind === "bool" ? "boolean" : undefined;
+}
+
+const INDEX = /^(0|[1-9]\d{0,8})$/;
+
+/** A place inside a JSON column. Digits are an index in an array, and a key in an object. */
+export class JsonPath {
+  readonly #column: Fragment;
+  readonly #steps: readonly string[];
+
+  /** Throws `invalid_input` for a step that can't be a key on both engines. */
+  constructor(column: Fragment, steps: readonly string[], at: string) {
+    if (!steps.every((step) => /^[^"\\\p{Cc}\p{Cs}]+$/u.test(step))) {
+      throw refusal(at, "a path's keys can't be empty, or hold a quote, backslash or control code");
+    }
+    this.#column = column;
+    this.#steps = steps;
+  }
+
+  /** What is there, or NULL for nothing or JSON's null. With a type, also NULL for any other. */
+  value(type?: JsonType): Sql {
+    const value = sql.dialect({ sqlite: this.#onSqlite(type), postgres: this.#onPostgres(type) });
+    return (type ? value.into(COLUMNS[type]) : value) as Fragment as Sql;
+  }
+
+  #onSqlite(type: JsonType | undefined): Fragment {
+    const column = this.#column;
+    const read = (path: Fragment): Fragment => {
+      const value = sql`json_extract(${column}, ${path})`;
+      if (!type) return value;
+      return sql`case when json_type(${column}, ${path}) in (${SQLITE_TYPES[type]}) then ${value} end`;
+    };
+    const keys = this.#steps.map((step) => `."${step}"`);
+    if (!this.#steps.some((step) => INDEX.test(step))) return read(sql`${`$${keys.join("")}`}`);
+    // A path says of each step whether it is an index, so it is put together for each row.
+    const forms = this.#steps.map((step, i) => [keys[i], INDEX.test(step) ? `[${step}]` : keys[i]]);
+    return sql`(with recursive walk(path, rest) as (select '$', ${JSON.stringify(forms)} union all
+      select path || (rest -> 0 ->> (json_type(${column}, path) = 'array')), json_remove(rest, '$[0]')
+      from walk where rest <> '[]' and json_type(${column}, path) is not null)
+      select ${read(sql`path`)} from walk where rest = '[]')`;
+  }
+
+  #onPostgres(type: JsonType | undefined): Fragment {
+    const steps = this.#steps.map((step) =>
+      INDEX.test(step) ? sql` #> ${`{${step}}`}::text[]` : sql` -> ${step}::text`,
+    );
+    const found = sql`(${this.#column}::jsonb${sql.join(steps, sql``)})`;
+    const value = sql`(${found} #>> '{}')`;
+    if (!type) return value;
+    const [name, cast] = POSTGRES_TYPES[type];
+    return sql`case when jsonb_typeof(${found}) = ${name} then ${value}::${cast} end`;
+  }
+}

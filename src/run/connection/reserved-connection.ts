@@ -1,0 +1,110 @@
+import { DbError } from "../../error/db-error.ts";
+import { fromDriverError } from "../../error/diagnosis.ts";
+import type { Result } from "../../shape/result.ts";
+import { fixedStatement } from "../../sql/compile/compile.ts";
+import type { Core } from "../database/config.ts";
+import type { Connection, Driver, Eventually } from "../driver.ts";
+import { type Call, callDriver, type Sent } from "./call-driver.ts";
+import type { Gate } from "./semaphore.ts";
+import { checkSignal, type Patience, settlesAtOnce, within } from "./wait.ts";
+
+/** The error for a wait for a connection that has run out. */
+export function noConnection(millis: number, isFull: boolean, holders = "other work"): DbError {
+  const time = `within the acquireTimeout of ${millis} ms`;
+  if (isFull)
+    return new DbError("busy", `No connection came free ${time}: ${holders} holds each one`);
+  const causes = "the server does not answer the login, or the client's other users hold the pool";
+  return new DbError("connection", `No connection was made ${time}: ${causes}`);
+}
+
+/** How long a caller waits for a connection, and what it is told if none comes. */
+export function connectionPatience(core: Core, signal: AbortSignal | undefined): Patience {
+  const { acquireTimeout: millis, driver, state } = core;
+  const expired = (): DbError => {
+    const holders: string[] = [];
+    if (state.transactions || !driver.isFull) holders.push("an open transaction or iterator");
+    if (driver.isFull && state.transactions < (driver.limits.connections ?? 1)) {
+      holders.push("a running statement");
+    }
+    return noConnection(millis, driver.isFull?.() ?? true, holders.join(" or "));
+  };
+  return { signal, millis, expired };
+}
+
+/** A reserved connection, with its place in the queue. */
+export class Lease {
+  readonly core: Core;
+  readonly connection: Connection;
+  /** The call that the driver is still working on, even if its caller has stopped waiting. */
+  pending: Promise<unknown> | undefined;
+  readonly #gate: Gate | undefined;
+  #isReleased = false;
+
+  constructor(core: Core, connection: Connection, gate: Gate | undefined) {
+    this.core = core;
+    this.connection = connection;
+    this.#gate = gate;
+  }
+
+  /** Calls the connection, as `callDriver` does. */
+  call<T>(call: Call<T>, sent: Sent, commits: boolean, signal?: AbortSignal): Eventually<T> {
+    const noted: Call<T> = (cancel) => {
+      const answer = call(cancel);
+      if (answer instanceof Promise) {
+        const settled = (): void => {
+          if (this.pending === pending) this.pending = undefined;
+        };
+        const pending: Promise<void> = answer.then(settled, settled);
+        this.pending = pending;
+      }
+      return answer;
+    };
+    return callDriver(this.core, noted, sent, commits, signal);
+  }
+
+  /** Runs SQL that rowkit wrote. */
+  run(text: string): Eventually<Result> {
+    const statement = fixedStatement(text, this.core.dialect);
+    return this.call((cancel) => this.connection.run(statement, cancel), statement, false);
+  }
+
+  /** Gives the connection back. Safe twice. One that is still working counts as broken. */
+  release(broken: boolean): void {
+    if (this.#isReleased) return;
+    this.#isReleased = true;
+    try {
+      this.connection.release(broken || this.pending !== undefined);
+    } finally {
+      this.#gate?.leave();
+      this.core.state.done();
+    }
+  }
+}
+
+/** Reserves one of `driver`'s connections, after a place at `gate`. Throws `busy` or `aborted`. */
+export async function lease(
+  core: Core,
+  driver: Driver,
+  gate: Gate | undefined,
+  signal: AbortSignal | undefined,
+): Promise<Lease> {
+  checkSignal(signal);
+  let isInside = false;
+  core.state.busy();
+  try {
+    const turn = gate?.enter(() => connectionPatience(core, signal));
+    if (turn) await turn;
+    isInside = true;
+    const reserved = driver.reserve?.() as Eventually<Connection>;
+    if (!(reserved instanceof Promise)) return new Lease(core, reserved, gate);
+    const abandon = (): unknown => reserved.then((late) => late.release(false)).catch(() => {});
+    if (!(await settlesAtOnce(reserved))) {
+      await within(reserved, { ...connectionPatience(core, signal), abandon });
+    }
+    return new Lease(core, await reserved, gate);
+  } catch (thrown) {
+    if (isInside) gate?.leave();
+    core.state.done();
+    throw fromDriverError(thrown, core.dialect.diagnose, {});
+  }
+}

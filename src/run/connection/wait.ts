@@ -1,0 +1,93 @@
+import { DbError, isDbError } from "../../error/db-error.ts";
+import type { Eventually } from "../driver.ts";
+
+/** Throws `aborted` if the signal is. */
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw aborted(signal);
+}
+
+/** The error for a signal that has aborted. */
+export function aborted(signal: AbortSignal): DbError {
+  return new DbError("aborted", "The signal was aborted", { cause: signal.reason });
+}
+
+/** What ends a wait early. */
+export interface Patience {
+  readonly signal?: AbortSignal | undefined;
+  readonly millis?: number | undefined;
+  /** The error for when the time is up; if it gives none, the time starts again. */
+  expired?(): DbError | undefined;
+  /** Called when the wait is given up, before it rejects. */
+  abandon?(): void;
+}
+
+/** Settles as `work` does, unless patience ends first. A later failure of `work` is ignored. */
+export function within<T>(work: Promise<T>, patience: Patience): Promise<T> {
+  const { signal, millis } = patience;
+  if (!signal && millis === undefined) return work;
+  return new Promise((resolve, reject) => {
+    const stop = (): void => {
+      clearInterval(timer);
+      signal?.removeEventListener("abort", onAbort);
+    };
+    const giveUp = (error: DbError | undefined): void => {
+      if (!error) return;
+      stop();
+      patience.abandon?.();
+      reject(error);
+    };
+    const onAbort = (): void => giveUp(aborted(signal as AbortSignal));
+    const timer =
+      millis === undefined ? undefined : setInterval(() => giveUp(patience.expired?.()), millis);
+    signal?.addEventListener("abort", onAbort);
+    work.then(stop, stop);
+    work.then(resolve, reject);
+    if (signal?.aborted) onAbort();
+  });
+}
+
+/**
+ * Whether the work settles within a few microtasks, as a pool's answer does when a connection is
+ * idle. To wait that long spares a timer, which costs a twentieth of a short transaction.
+ */
+export async function settlesAtOnce(work: Promise<unknown>): Promise<boolean> {
+  let isSettled = false;
+  const settle = (): void => {
+    isSettled = true;
+  };
+  work.then(settle, settle);
+  for (let turn = 0; turn < 10 && !isSettled; turn++) await undefined;
+  return isSettled;
+}
+
+/** Waits a random time that grows with `attempt`, up to `longest` milliseconds. */
+export function backOff(attempt: number, longest: number, signal?: AbortSignal): Promise<void> {
+  let timer: ReturnType<typeof setTimeout>;
+  const millis = Math.min(4 * 2 ** attempt, longest) * (0.25 + 0.75 * Math.random());
+  const pause = new Promise<void>((resolve) => {
+    timer = setTimeout(resolve, millis);
+  });
+  return within(pause, { signal, abandon: () => clearTimeout(timer) });
+}
+
+/**
+ * Tries again, on timers, for as long as the work is `busy`: SQLite's own way of waiting for a
+ * lock stops the whole thread. `error` is that of the first try.
+ */
+export async function retryBusy<T>(
+  error: unknown,
+  again: () => Eventually<T>,
+  deadline: number,
+  signal: AbortSignal | undefined,
+): Promise<T> {
+  let last = error;
+  for (let attempt = 0; isDbError(last, "busy") && Date.now() < deadline; attempt++) {
+    await backOff(attempt, 25, signal);
+    try {
+      return await again();
+    } catch (next) {
+      last = next;
+    }
+  }
+  throw last;
+}

@@ -1,0 +1,71 @@
+import { DbError, misuse } from "../../error/db-error.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import type { Dialect } from "../../sql/dialects/dialect.ts";
+import { type Call, callDriver, type Sent } from "../connection/call-driver.ts";
+import type { BatchOptions, Driver, Eventually } from "../driver.ts";
+import { makeCore } from "./config.ts";
+import type { DbOptions } from "./options.ts";
+import { type BatchDb, type Db, type HANDLE, Session } from "./session.ts";
+
+/**
+ * A database whose every call stands alone. Transactions are a subclass's job, so that they stay
+ * out of the bundle of a driver that has none.
+ */
+export class Database extends Session implements Db {
+  declare readonly [HANDLE]: "db";
+
+  current(): Session {
+    if (this.core.state.closing) throw misuse("The database is closed. Is an await missing?");
+    return this;
+  }
+
+  /** Makes a call that commits whatever it writes. */
+  protected autocommit<T>(
+    call: Call<T>,
+    sent: Sent,
+    _writes: boolean,
+    signal?: AbortSignal,
+  ): Eventually<T> {
+    const answer = callDriver(this.core, call, sent, true, signal);
+    return answer instanceof Promise ? this.core.state.track(answer) : answer;
+  }
+
+  send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
+    const call: Call<Result> = (cancel) => this.core.driver.run(statement, cancel);
+    return this.autocommit(call, statement, statement.traits.effect !== "read", signal);
+  }
+
+  sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
+    const call: Call<Result[]> = (signal) => {
+      const { driver } = this.core;
+      if (!driver.batch) throw new DbError("unsupported", "The driver has no batch");
+      return driver.batch(statements, { ...options, signal });
+    };
+    const writes = statements.some(({ traits }) => traits.effect !== "read");
+    return this.autocommit(call, statements, writes, options.signal);
+  }
+
+  async close(): Promise<void> {
+    const { core } = this;
+    core.state.closing ??= core.state
+      .idle(core.acquireTimeout)
+      .then(() => callDriver(core, () => core.driver.close(), undefined, false, undefined));
+    await core.state.closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** Wraps a driver that has no interactive transactions. */
+export function batchDb(
+  client: object,
+  driver: Driver,
+  dialect: Dialect,
+  options?: DbOptions,
+): BatchDb {
+  const db = new Database(makeCore(client, driver, dialect, options));
+  return Object.assign(db, { batchOnly: true } as const);
+}

@@ -1,0 +1,169 @@
+import { DbError, isDbError, misuse } from "../../error/db-error.ts";
+import { isStalePlan } from "../../error/postgres-errors.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import type { Dialect } from "../../sql/dialects/dialect.ts";
+import { type Call, callDriver, type Sent } from "../connection/call-driver.ts";
+import { connectionPatience, type Lease, lease } from "../connection/reserved-connection.ts";
+import { retryBusy } from "../connection/wait.ts";
+import type { BatchOptions, Driver, Eventually } from "../driver.ts";
+import { commitScope, rollBackScope } from "../transaction/commit-or-rollback.ts";
+import { currentFrame } from "../transaction/context.ts";
+import { ENGINES } from "../transaction/engines.ts";
+import { type BeginOptions, beginTransaction } from "../transaction/open.ts";
+import type { Scope } from "../transaction/transaction.ts";
+import { type Core, makeCore } from "./config.ts";
+import { Database } from "./database.ts";
+import type { DbOptions } from "./options.ts";
+import type { Db, Session } from "./session.ts";
+
+/** A database that can reserve connections, and so must keep other work off them. */
+export class InteractiveDatabase extends Database {
+  /** Further connections that only read, and never queue: those of a SQLite file. */
+  readonly readers: Driver | undefined;
+  /** Whether an iterator may keep a connection. If not, it takes all its rows at once. */
+  readonly streams: boolean = true;
+
+  constructor(core: Core, readers?: Driver) {
+    super(core);
+    this.readers = readers;
+  }
+
+  /** The innermost transaction of this client whose callback the running code came from. */
+  #surrounding(): Scope | undefined {
+    const { state, ambient } = this.core;
+    if (!state.transactions && !ambient) return undefined;
+    for (let frame = currentFrame<Scope>(); frame; frame = frame.outer) {
+      const { tx } = frame;
+      if (tx.core.state !== state || tx.state === "committed") continue;
+      // What is left running by a callback that was rolled back must not commit by itself.
+      if (ambient || !tx.isUndone) return tx;
+    }
+    return undefined;
+  }
+
+  override current(): Session {
+    const surrounding = this.#surrounding();
+    if (!surrounding) return super.current();
+    if (this.core.ambient) return surrounding.current();
+    throw misuse(
+      "The database was used inside its own withTx: use the tx that the callback is given, or outside(), or the ambient option",
+    );
+  }
+
+  override watch(outcome: Promise<unknown>): void {
+    if (this.core.ambient) this.#surrounding()?.watch(outcome);
+  }
+
+  override async close(): Promise<void> {
+    if (this.#surrounding()?.isUndone === false) {
+      throw misuse("close() inside withTx would wait for that same transaction");
+    }
+    await super.close();
+  }
+
+  /** Reserves a connection. One that `onlyReads` may be a reader. */
+  lease(onlyReads: boolean, signal: AbortSignal | undefined): Promise<Lease> {
+    const { core, readers } = this;
+    return onlyReads && readers
+      ? lease(core, readers, undefined, signal)
+      : lease(core, core.driver, core.state.gate, signal);
+  }
+
+  /** Begins a transaction. */
+  begin(options: BeginOptions): Promise<Scope> {
+    return beginTransaction(this.lease(options.readOnly ?? false, options.signal), options);
+  }
+
+  /** Hands a call to the driver as soon as a connection is free. It takes no place for itself. */
+  #whenFree<T>(call: Call<T>, sent: Sent, writes: boolean, signal?: AbortSignal): Eventually<T> {
+    const { core } = this;
+    const { gate, cursors } = core.state;
+    if (gate.isOpen || (cursors && !writes)) return callDriver(core, call, sent, true, signal);
+    return (gate.enter(() => connectionPatience(core, signal)) as Promise<void>).then(() => {
+      try {
+        return callDriver(core, call, sent, true, signal);
+      } finally {
+        gate.leave();
+      }
+    });
+  }
+
+  protected override autocommit<T>(
+    call: Call<T>,
+    sent: Sent,
+    writes: boolean,
+    signal?: AbortSignal,
+  ): Eventually<T> {
+    const { state, acquireTimeout } = this.core;
+    let answer: Eventually<T>;
+    try {
+      answer = this.#whenFree(call, sent, writes, signal);
+    } catch (error) {
+      if (!isDbError(error, "busy")) throw error;
+      answer = Promise.reject(error);
+    }
+    if (!(answer instanceof Promise)) return answer;
+    if (!ENGINES[this.dialect].failsOnLocks) return state.track(answer);
+    const deadline = Date.now() + acquireTimeout;
+    const again = (): Eventually<T> => this.#whenFree(call, sent, writes, signal);
+    return state.track(answer.catch((error) => retryBusy(error, again, deadline, signal)));
+  }
+
+  override send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
+    const { core, readers } = this;
+    if (readers && !core.state.gate.isOpen && statement.traits.effect === "read") {
+      try {
+        return callDriver(core, () => readers.run(statement), statement, false, signal);
+      } catch (error) {
+        if (!isForWriter(error)) throw error;
+      }
+    }
+    return super.send(statement, signal);
+  }
+
+  override sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
+    const fitsOneRequest =
+      ENGINES[this.dialect].batchesSchema ||
+      statements.every(({ traits }) => traits.effect !== "other");
+    if (this.core.driver.batch && fitsOneRequest) return super.sendAll(statements, options);
+    const send = (): Promise<Result[]> => this.#sendInTransaction(statements, options);
+    // The batch was rolled back, and the driver prepares its statements anew.
+    return send().catch((error) =>
+      isDbError(error) && isStalePlan(Object(error.driverError)) ? send() : Promise.reject(error),
+    );
+  }
+
+  async #sendInTransaction(
+    statements: readonly Statement[],
+    options: BatchOptions,
+  ): Promise<Result[]> {
+    if (options.foreignKeys === false) {
+      throw new DbError("unsupported", "This driver has no batch that turns foreign keys off");
+    }
+    const scope = await this.begin({ signal: options.signal });
+    let results: Result[];
+    try {
+      results = await scope.sendAll(statements, {});
+    } catch (error) {
+      throw await rollBackScope(scope, error);
+    }
+    await commitScope(scope);
+    return results;
+  }
+}
+
+/** Whether the writer may succeed where a reader failed: it alone sees temporary and attached tables. */
+export function isForWriter(error: unknown): boolean {
+  return isDbError(error, "syntax") || isDbError(error, "busy");
+}
+
+/** Wraps a driver that can reserve connections. */
+export function interactiveDb(
+  client: object,
+  driver: Driver,
+  dialect: Dialect,
+  options?: DbOptions,
+): Db {
+  return new InteractiveDatabase(makeCore(client, driver, dialect, options));
+}

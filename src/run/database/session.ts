@@ -1,0 +1,95 @@
+import { describe } from "../../arguments/describe.ts";
+import { misuse } from "../../error/db-error.ts";
+import type { DialectName } from "../../shape/column.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import { Sql } from "../../sql/fragment.ts";
+import type { BatchOptions, Eventually } from "../driver.ts";
+import { type HookStart, type Observed, observe } from "../hooks/hooks.ts";
+import type { Core } from "./config.ts";
+
+/** Tells a database from a transaction, for the type checker only. */
+export declare const HANDLE: unique symbol;
+
+/** A database: what an adapter or `connect` returns. */
+export interface Db extends AsyncDisposable {
+  /** @internal */
+  readonly [HANDLE]: "db";
+  /** Which kind of SQL it speaks. */
+  readonly dialect: DialectName;
+  /** Waits for work under way, then closes the client. Later calls are `misuse`. Safe twice. */
+  close(): Promise<void>;
+}
+
+/** A database with no interactive transactions: `batch` is its one way to be atomic. */
+export interface BatchDb extends Db {
+  /** Keeps it out of `withTx` and `begin`. */
+  readonly batchOnly: true;
+}
+
+/** An open transaction or savepoint. Once that has ended, any use of it is `misuse`. */
+export interface Tx {
+  /** @internal */
+  readonly [HANDLE]: "tx";
+  /** Which kind of SQL it speaks. */
+  readonly dialect: DialectName;
+}
+
+/** Whatever can run a query. */
+export type Queryable = Db | Tx;
+
+/** The inside of a {@linkcode Queryable}. */
+export abstract class Session {
+  readonly dialect: DialectName;
+  readonly core: Core;
+  /** The start of the transaction that this is, as hooks saw it. */
+  transaction: HookStart | undefined;
+
+  constructor(core: Core) {
+    this.core = core;
+    this.dialect = core.dialect.name;
+  }
+
+  /** The session that a call made here and now runs on. Throws `misuse` if there is none. */
+  abstract current(): Session;
+
+  abstract send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result>;
+
+  /** Runs the statements all or nothing. */
+  abstract sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
+
+  /** Is shown each promise that is handed to the user. */
+  watch(_outcome: Promise<unknown>): void {}
+
+  /** Tells the hooks, if there are any, that work starts here. */
+  observe(
+    operation: HookStart["operation"],
+    statements: readonly Pick<Statement, "text" | "args">[],
+  ): Observed | undefined {
+    const { hooks } = this.core;
+    if (!hooks.length) return undefined;
+    const { dialect, transaction } = this;
+    return observe(hooks, { operation, dialect, transaction }, statements);
+  }
+}
+
+/** The session that a call on `db` runs on. Throws `misuse` if `db` can't be used here and now. */
+export function sessionOf(db: Queryable): Session {
+  if (db instanceof Session) return db.current();
+  throw misuse(`The first argument must be ${notQueryable(db)}`);
+}
+
+/** The end of a message about what was given in place of a database. */
+export function notQueryable(given: unknown): string {
+  if (given instanceof Sql) return "a Db or a Tx, and the query or table comes after it";
+  const advice = given
+    ? ": use connect, or wrap a client in its adapter, such as fromD1"
+    : ": in Hono, the database() middleware sets c.var.db";
+  return `a Db or a Tx, not ${describe(given)}${given instanceof Promise ? "" : advice}`;
+}
+
+/** Shows a call's promise to the session that runs it, and returns it. */
+export function watched<T>(db: Queryable, outcome: Promise<T>): Promise<T> {
+  if (db instanceof Session) db.watch(outcome);
+  return outcome;
+}

@@ -1,0 +1,196 @@
+import { misuse } from "../../error/db-error.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import { callDriver } from "../connection/call-driver.ts";
+import { retryBusy } from "../connection/wait.ts";
+import { InteractiveDatabase, isForWriter } from "../database/interactive-database.ts";
+import type { Session } from "../database/session.ts";
+import type { Connection, Cursor } from "../driver.ts";
+import { commitScope, rollBackScope } from "../transaction/commit-or-rollback.ts";
+import { ENGINES } from "../transaction/engines.ts";
+import { type OpenCursor, Scope } from "../transaction/transaction.ts";
+import { changeDetector } from "./change-detector.ts";
+
+/** Where an iterator's rows come from. */
+export interface RowSource extends Pick<OpenCursor, "beforeChange" | "closing"> {
+  /** About `count` further rows; fewer only at the end. */
+  read(count: number): Result | Promise<Result>;
+  /** Frees all that it holds. `failure` is the engine's error that ended the reading, if any. */
+  close(failure?: unknown): unknown;
+}
+
+/** What a source is opened for. */
+export interface Request {
+  readonly statement: Statement;
+  readonly signal: AbortSignal | undefined;
+  /** How many rows the first `read` will ask for. */
+  readonly firstCount: number;
+  /** Ends the iterator, because its transaction is ending. */
+  cutOff(error: unknown): void;
+}
+
+/** All the rows at once, for a driver with no cursor and for a statement that writes. */
+async function buffered(session: Session, { statement, signal }: Request): Promise<RowSource> {
+  let result = await session.send(statement, signal);
+  return {
+    read() {
+      const all = result;
+      result = { ...all, rows: [] };
+      return all;
+    },
+    close() {},
+  };
+}
+
+let declared = 0;
+
+/** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
+async function declare(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
+  const name = `rowkit_cursor_${++declared}`;
+  const { traits, shape } = statement;
+  const text = `declare ${name} no scroll cursor for ${statement.text}`;
+  await scope.send({ text, args: statement.args, traits, once: true }, signal);
+  const send = (text: string, signal?: AbortSignal): Result | Promise<Result> =>
+    scope.current().send({ text, args: [], traits, shape, once: true }, signal);
+  return {
+    read: (count) => send(`fetch ${count} from ${name}`, signal),
+    closing: `close ${name}`,
+    close: () => send(`close ${name}`),
+  };
+}
+
+/** A cursor in a transaction of its own, which lasts as long as it does. */
+async function declareAlone(db: InteractiveDatabase, request: Request): Promise<RowSource> {
+  const scope = await db.begin({ signal: request.signal });
+  try {
+    const { read } = await declare(scope, request);
+    return {
+      read,
+      close: (failure) => (failure ? rollBackScope(scope, failure) : commitScope(scope)),
+    };
+  } catch (error) {
+    throw await rollBackScope(scope, error);
+  }
+}
+
+/**
+ * A driver's cursor inside a transaction. SQLite would show it the transaction's later writes, so
+ * a loop that inserts what it reads would never end: before those, it takes in the rest.
+ */
+async function iterateWithin(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
+  const { connection } = scope.trunk.lease;
+  const open = (): Cursor => connection.cursor?.(statement) as Cursor;
+  const cursor = await scope.use(open, statement, signal);
+  let rest: Result | undefined;
+  const mayChangeRows = changeDetector(connection, statement);
+  return {
+    beforeChange(change) {
+      if (!rest && mayChangeRows(change)) rest = cursor.read(Number.POSITIVE_INFINITY);
+    },
+    read(count) {
+      const next = (): Result => {
+        const taken = rest;
+        rest &&= { ...rest, rows: [] };
+        return taken ?? cursor.read(count);
+      };
+      return scope.current().use(next, statement, signal);
+    },
+    close: () => cursor.close(),
+  };
+}
+
+/** A source that its transaction knows of, and ends when it ends itself. */
+async function within(scope: Scope, request: Request): Promise<RowSource> {
+  const isDeclared = ENGINES[scope.dialect].declaresCursors;
+  const isStreamed = isDeclared || scope.trunk.lease.connection.cursor;
+  const open =
+    request.statement.traits.effect !== "read" || !isStreamed
+      ? buffered
+      : isDeclared
+        ? declare
+        : iterateWithin;
+  const source: RowSource = await open(scope, request);
+  const { cursors } = scope.trunk;
+  const cursor: OpenCursor = {
+    scope,
+    closing: source.closing,
+    beforeChange: (statement) => source.beforeChange?.(statement),
+    end() {
+      cursors.delete(cursor);
+      if (!isDeclared) source.close();
+      request.cutOff(misuse("The iterator's transaction has ended: finish the loop inside withTx"));
+    },
+  };
+  cursors.add(cursor);
+  if (scope.state !== "open" || scope.isUndone) cursor.end();
+  return { read: source.read, close: () => cursors.delete(cursor) && source.close() };
+}
+
+/** The connection that iterators of a one-connection client share, and how to give it back. */
+const sharedBy = new WeakMap<object, { connection: Connection; release(broken: boolean): void }>();
+
+/** A driver's cursor outside a transaction: on a reader, or else on the only connection. */
+async function iterateAlone(
+  db: InteractiveDatabase,
+  request: Request,
+  onReader: boolean,
+): Promise<RowSource> {
+  const { core } = db;
+  const { state } = core;
+  const { statement, signal } = request;
+  const shared = !onReader && state.cursors ? sharedBy.get(state) : undefined;
+  const lease = shared ?? (await db.lease(onReader, signal));
+  const { connection } = lease;
+  if (!connection.cursor) {
+    lease.release(false);
+    return buffered(db, request);
+  }
+  if (!onReader) {
+    sharedBy.set(state, lease);
+    state.cursors++;
+  }
+  const release = (): unknown => (onReader || --state.cursors === 0) && lease.release(false);
+  const call = <T>(fn: () => T): T => callDriver(core, fn, statement, false, signal) as T;
+  // The first read takes the lock, so it belongs to the opening, which can be tried again.
+  const start = (): RowSource => {
+    const cursor = connection.cursor?.(statement) as Cursor;
+    let first: Result | undefined;
+    try {
+      first = cursor.read(request.firstCount);
+    } finally {
+      if (!first) cursor.close();
+    }
+    return {
+      read(count) {
+        const taken = first;
+        first = undefined;
+        return taken ?? call(() => cursor.read(count));
+      },
+      close() {
+        cursor.close();
+        release();
+      },
+    };
+  };
+  try {
+    try {
+      return call(start);
+    } catch (error) {
+      const deadline = onReader ? 0 : Date.now() + core.acquireTimeout;
+      return await retryBusy(error, () => call(start), deadline, signal);
+    }
+  } catch (error) {
+    release();
+    if (onReader && isForWriter(error)) return iterateAlone(db, request, false);
+    throw error;
+  }
+}
+
+/** Opens the best source that the session has for a statement. */
+export function openSource(session: Session, request: Request): Promise<RowSource> {
+  if (session instanceof Scope) return within(session, request);
+  const streams = session instanceof InteractiveDatabase && session.streams;
+  if (!streams || request.statement.traits.effect !== "read") return buffered(session, request);
+  if (ENGINES[session.dialect].declaresCursors) return declareAlone(session, request);
+  return iterateAlone(session, request, session.readers !== undefined);
+}

@@ -1,0 +1,83 @@
+import { DbError, isDbError } from "../../error/db-error.ts";
+import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
+import type { Lease } from "../connection/reserved-connection.ts";
+import { within } from "../connection/wait.ts";
+import type { Eventually, Step } from "../driver.ts";
+import { ENGINES, type Isolation } from "./engines.ts";
+
+/** Which transaction or savepoint a step moves. */
+export interface Level {
+  readonly depth: number;
+  readonly readOnly: boolean;
+  readonly isolation: Isolation | undefined;
+}
+
+/** How long a connection may take to finish a statement and roll back, before it is given up. */
+const ROLLBACK_PATIENCE = 5000;
+
+/** The SQL of a step. */
+export function stepTexts(
+  dialect: keyof typeof ENGINES,
+  action: Step["action"],
+  level: Level,
+): string[] {
+  const { depth, readOnly, isolation } = level;
+  const engine = ENGINES[dialect];
+  if (!depth) return [action === "begin" ? engine.begin(isolation, readOnly) : action];
+  const savepoint = `savepoint rowkit_${depth}`;
+  if (action === "begin") return [savepoint, ...(readOnly ? engine.readOnlySavepoint : [])];
+  const release = `release ${savepoint}`;
+  return action === "commit" ? [release] : [`rollback to ${savepoint}`, release];
+}
+
+/** Begins, commits or rolls back one level. */
+export function takeStep(
+  lease: Lease,
+  action: Step["action"],
+  level: Level,
+  signal?: AbortSignal,
+): Eventually<unknown> {
+  const { connection, core } = lease;
+  const { depth, readOnly } = level;
+  const statements = stepTexts(core.dialect.name, action, level).map((text) =>
+    fixedStatement(text, core.dialect),
+  );
+  const [first, second] = statements as [Statement, Statement?];
+  const call = (): Eventually<unknown> => {
+    if (connection.control) return connection.control({ action, depth, readOnly, statements });
+    if (!second) return connection.run(first);
+    if (connection.batch) return connection.batch(statements, {});
+    const answer = connection.run(first);
+    return answer instanceof Promise
+      ? answer.then(() => connection.run(second))
+      : connection.run(second);
+  };
+  return lease.call(call, first, action === "commit" && !depth && !readOnly, signal);
+}
+
+/**
+ * Rolls a level back once the connection is free, if `isWanted` still holds by then. Resolves to
+ * `undone`; to `lost` if the whole transaction has gone with its link; or to a live connection's
+ * refusal.
+ */
+export async function rollBack(
+  lease: Lease,
+  level: Level,
+  isWanted: () => boolean,
+): Promise<"undone" | "lost" | DbError> {
+  const patience = {
+    millis: ROLLBACK_PATIENCE,
+    expired: () => new DbError("timeout", "The connection does not answer"),
+  };
+  try {
+    while (lease.pending) await within(lease.pending, patience);
+    if (!isWanted() || lease.connection.inTransaction?.() === false) return "undone";
+    const answer = takeStep(lease, "rollback", level);
+    if (answer instanceof Promise) await within(answer, patience);
+    return "undone";
+  } catch (thrown) {
+    const error = thrown as DbError;
+    const isGone = /no transaction is active|no such savepoint/.test(error.message);
+    return isGone || isDbError(error, "connection") || isDbError(error, "timeout") ? "lost" : error;
+  }
+}

@@ -1,0 +1,84 @@
+import { DbError } from "../../error/db-error.ts";
+import type { Lease } from "../connection/reserved-connection.ts";
+import { retryBusy } from "../connection/wait.ts";
+import type { Session } from "../database/session.ts";
+import { type Level, stepTexts, takeStep } from "./control.ts";
+import { ENGINES, ISOLATIONS, type Isolation } from "./engines.ts";
+import { eitherSignal, Scope } from "./transaction.ts";
+
+/** What `begin` takes. */
+export interface BeginOptions {
+  /** The engine's default if absent. A savepoint can't ask for more than its transaction has. */
+  readonly isolation?: Isolation | undefined;
+  /** Makes any write `read_only`. */
+  readonly readOnly?: boolean | undefined;
+  /** Rolls back, with `aborted`, at any time before COMMIT is sent. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Begins a transaction on a connection, which it then owns. */
+export async function beginTransaction(
+  leased: Promise<Lease>,
+  { isolation, readOnly = false, signal }: BeginOptions,
+): Promise<Scope> {
+  const startedAt = Date.now();
+  const lease = await leased;
+  const { core } = lease;
+  const level: Level = { depth: 0, readOnly, isolation };
+  const begin = (): unknown => takeStep(lease, "begin", level, signal);
+  try {
+    try {
+      const answer = begin();
+      if (answer instanceof Promise) await answer;
+    } catch (error) {
+      await retryBusy(error, begin, startedAt + core.acquireTimeout, signal);
+    }
+  } catch (error) {
+    lease.release((error as DbError).kind !== "busy");
+    throw error;
+  }
+  core.state.transactions++;
+  return new Scope({ lease, cursors: new Set(), failure: undefined }, undefined, level, signal);
+}
+
+function savepointLevel(parent: Scope, { isolation, readOnly = false }: BeginOptions): Level {
+  const rank = (level: Isolation | undefined): number => ISOLATIONS.indexOf(level as Isolation);
+  const given = Math.max(rank(parent.isolation), rank(ENGINES[parent.dialect].leastIsolation));
+  if (rank(isolation) > given) {
+    const problem = `A savepoint can't raise the isolation level to ${isolation}`;
+    throw new DbError("unsupported", `${problem}: ask for it on the outermost transaction`);
+  }
+  return {
+    depth: parent.depth + 1,
+    readOnly: readOnly || parent.readOnly,
+    isolation: parent.isolation,
+  };
+}
+
+/** Begins a savepoint, which keeps its parent's turn until it ends. */
+export async function beginSavepoint(parent: Scope, options: BeginOptions): Promise<Scope> {
+  const level = savepointLevel(parent, options);
+  const signal = eitherSignal(parent.signal, options.signal);
+  await parent.turns.enter(() => parent.patience(signal));
+  try {
+    parent.checkAlive();
+    try {
+      await takeStep(parent.trunk.lease, "begin", level);
+    } catch (error) {
+      throw parent.fail(error);
+    }
+  } catch (error) {
+    parent.turns.leave();
+    throw error;
+  }
+  return new Scope(parent.trunk, parent, level, signal);
+}
+
+/** The statement that opens a transaction on this session, for hooks. */
+export function openingText(
+  session: Session,
+  { isolation, readOnly = false }: BeginOptions,
+): string {
+  const depth = session instanceof Scope ? session.depth + 1 : 0;
+  return stepTexts(session.dialect, "begin", { depth, isolation, readOnly })[0] as string;
+}

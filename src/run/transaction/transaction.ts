@@ -1,0 +1,237 @@
+import { DbError, isDbError, misuse } from "../../error/db-error.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
+import type { Call, Sent } from "../connection/call-driver.ts";
+import type { Lease } from "../connection/reserved-connection.ts";
+import { Gate } from "../connection/semaphore.ts";
+import { checkSignal, type Patience } from "../connection/wait.ts";
+import { type HANDLE, Session, type Tx } from "../database/session.ts";
+import type { BatchOptions, Eventually } from "../driver.ts";
+import type { Observed } from "../hooks/hooks.ts";
+import { currentFrame } from "./context.ts";
+import type { Level } from "./control.ts";
+import { ENGINES, type Isolation } from "./engines.ts";
+
+/** An iterator that is open inside a transaction. */
+export interface OpenCursor {
+  readonly scope: Scope;
+  /** Is shown each statement, other than a query, that is about to run beside it. */
+  beforeChange?(statement: Statement): void;
+  /** What closes it on the server, where it would outlive a savepoint that is kept. */
+  readonly closing?: string | undefined;
+  /** Its scope is ending. */
+  end(): void;
+}
+
+/** What a transaction and all its savepoints share. */
+export interface Trunk {
+  readonly lease: Lease;
+  readonly cursors: Set<OpenCursor>;
+  /** A failure that no savepoint can undo: the engine or the link has ended the transaction. */
+  failure: DbError | undefined;
+}
+
+const ignore = (): void => {};
+
+/**
+ * V8 follows a stack only through promises with one handler each, so this lets the error take its
+ * stack first. No rejection counts as unhandled before the microtasks have run out.
+ */
+async function ignoreFailures(outcomes: readonly Promise<unknown>[]): Promise<void> {
+  for (let turn = 0; turn < 5; turn++) await undefined;
+  for (const outcome of outcomes) outcome.catch(ignore);
+}
+
+/** Either signal, or one that follows both. */
+export function eitherSignal(a?: AbortSignal, b?: AbortSignal): AbortSignal | undefined {
+  return a && b && a !== b ? AbortSignal.any([a, b]) : (a ?? b);
+}
+
+/** The error for a transaction that can't go on, because of an earlier failure. */
+function rolledBack(cause: DbError): DbError {
+  const advice = "To go on after a failure, run that statement in a nested withTx";
+  const message = `The transaction is rolled back, because a statement in it failed: ${cause.message}. ${advice}`;
+  return new DbError("rolled_back", message, { cause });
+}
+
+/**
+ * A transaction or a savepoint. Its statements and its own savepoints take turns, in the order in
+ * which they were called, so none of them ever lands inside another's savepoint.
+ */
+export class Scope extends Session implements Tx, Level {
+  declare readonly [HANDLE]: "tx";
+  readonly trunk: Trunk;
+  readonly parent: Scope | undefined;
+  readonly depth: number;
+  readonly readOnly: boolean;
+  readonly isolation: Isolation | undefined;
+  readonly signal: AbortSignal | undefined;
+  readonly turns: Gate = new Gate(1);
+  readonly afterCommit: (() => unknown)[] = [];
+  /** `closing` takes no new work, but finishes what it has. */
+  state: "open" | "closing" | "committed" | "rolled back" = "open";
+  /** The first failure of one of its own statements. */
+  failure: DbError | undefined;
+  observed: Observed | undefined;
+  /** Promises of calls that may not have settled. */
+  #outcomes: Promise<unknown>[] = [];
+
+  constructor(
+    trunk: Trunk,
+    parent: Scope | undefined,
+    level: Level,
+    signal: AbortSignal | undefined,
+  ) {
+    super(trunk.lease.core);
+    this.trunk = trunk;
+    this.parent = parent;
+    this.depth = level.depth;
+    this.readOnly = level.readOnly;
+    this.isolation = level.isolation;
+    this.signal = signal;
+  }
+
+  /** Whether this level, or one around it, has been rolled back. */
+  get isUndone(): boolean {
+    return this.state === "rolled back" || (this.parent?.isUndone ?? false);
+  }
+
+  /** Whether this is `other`, or a savepoint inside it. */
+  isWithin(other: Scope): boolean {
+    return this === other || (this.parent?.isWithin(other) ?? false);
+  }
+
+  /** Used inside one of its own savepoints, a transaction means that savepoint. */
+  current(): Scope {
+    let scope: Scope = this;
+    for (let frame = currentFrame<Scope>(); frame && frame.tx !== this; frame = frame.outer) {
+      if (frame.tx.state === "committed" || !frame.tx.isWithin(this)) continue;
+      scope = frame.tx;
+      break;
+    }
+    if (scope.state === "open" && !scope.isUndone) return scope;
+    const ended = scope.#ended();
+    // If COMMIT is still to be sent, it would keep only the first part of some work.
+    if (scope.state === "closing") scope.failure ??= ended;
+    throw ended;
+  }
+
+  #ended(): DbError {
+    checkSignal(this.signal);
+    return misuse("This transaction has ended. Is an await missing inside withTx?");
+  }
+
+  /** Throws if no statement can run here any more. */
+  checkAlive(): void {
+    if (this.isUndone) throw this.#ended();
+    const failure = this.trunk.failure ?? this.failure;
+    if (failure) throw rolledBack(failure);
+  }
+
+  /** Waits as long as a statement runs, but not without end for a savepoint, which may be idle. */
+  patience(signal: AbortSignal | undefined): Patience {
+    const millis = this.core.acquireTimeout;
+    const message = `A savepoint of this transaction stayed open past the acquireTimeout of ${millis} ms: inside it, use its own tx`;
+    const expired = (): DbError | undefined =>
+      this.trunk.lease.pending ? undefined : new DbError("busy", message);
+    return { signal, millis, expired };
+  }
+
+  /** Dooms this level; and the whole transaction, if the failure has ended that. */
+  fail(error: unknown): unknown {
+    if (!isDbError(error) || error.kind === "decode") return error;
+    this.failure ??= error;
+    const isOver = this.trunk.lease.connection.inTransaction?.() === false;
+    if (isOver || error.kind === "connection") this.trunk.failure ??= error;
+    this.excuse();
+    return error;
+  }
+
+  /** The transaction's own outcome reports its failure, so a call that nobody awaits need not. */
+  excuse(): void {
+    if (this.#outcomes.length) void ignoreFailures(this.#outcomes.splice(0));
+  }
+
+  override watch(outcome: Promise<unknown>): void {
+    if (this.state !== "open") return;
+    if (this.failure) outcome.catch(ignore);
+    else if (!this.turns.isOpen) this.#outcomes.push(outcome);
+  }
+
+  #leave(): void {
+    this.turns.leave();
+    if (this.#outcomes.length && this.turns.isOpen) this.#outcomes = [];
+  }
+
+  /** Calls the connection in its turn. A failure dooms the transaction. */
+  use<T>(call: Call<T>, sent: Sent, ownSignal: AbortSignal | undefined): Eventually<T> {
+    const signal = eitherSignal(this.signal, ownSignal);
+    const turn = this.turns.enter(() => this.patience(signal));
+    return turn ? turn.then(() => this.#call(call, sent, signal)) : this.#call(call, sent, signal);
+  }
+
+  #call<T>(call: Call<T>, sent: Sent, signal: AbortSignal | undefined): Eventually<T> {
+    let answer: Eventually<T> | undefined;
+    let isSent = false;
+    try {
+      this.checkAlive();
+      checkSignal(signal);
+      isSent = true;
+      answer = this.trunk.lease.call(call, sent, false, signal);
+    } catch (error) {
+      throw isSent ? this.fail(error) : error;
+    } finally {
+      if (!(answer instanceof Promise)) this.#leave();
+    }
+    if (!(answer instanceof Promise)) return answer;
+    return answer.then(
+      (value) => {
+        this.#leave();
+        return value;
+      },
+      (error) => {
+        this.fail(error);
+        this.#leave();
+        throw error;
+      },
+    );
+  }
+
+  #admit(statement: Statement): void {
+    const { effect, verb } = statement.traits;
+    if (effect === "read" || verb === "explain") return;
+    if (this.readOnly && !ENGINES[this.dialect].enforcesReadOnly) {
+      throw new DbError("read_only", `"${verb}" can't run in a read-only transaction`);
+    }
+    for (const cursor of this.trunk.cursors) cursor.beforeChange?.(statement);
+  }
+
+  send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
+    const call: Call<Result> = (cancel) => {
+      this.#admit(statement);
+      return this.trunk.lease.connection.run(statement, cancel);
+    };
+    return this.use(call, statement, signal);
+  }
+
+  /** A failure dooms the transaction, so no savepoint is needed to make this all or nothing. */
+  sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
+    const { connection } = this.trunk.lease;
+    const call: Call<Result[]> = async (signal) => {
+      const results: Result[] = [];
+      try {
+        for (const statement of statements) this.#admit(statement);
+        if (connection.batch) return connection.batch(statements, { signal });
+        for (const statement of statements) {
+          checkSignal(signal);
+          const answer = connection.run(statement, signal);
+          results.push(answer instanceof Promise ? await answer : answer);
+        }
+        return results;
+      } catch (error) {
+        throw connection.batch ? error : Object.assign(Object(error), { index: results.length });
+      }
+    };
+    return this.use(call, statements, options.signal);
+  }
+}

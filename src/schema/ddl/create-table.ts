@@ -1,0 +1,100 @@
+import { misuse } from "../../error/db-error.ts";
+import type { DialectName } from "../../shape/column.ts";
+import { dialectNamed } from "../../sql/render.ts";
+import { quoteName } from "../../sql/tag.ts";
+import { infoOf, type Table } from "../../table/define/table.ts";
+import type { FieldInfo, ReferenceInfo, TableInfo } from "../../table/define/table-info.ts";
+import { columnDdl, inline } from "./column-ddl.ts";
+import { DDL_DIALECTS } from "./ddl-dialects.ts";
+
+/** Postgres cuts a name past 63 bytes short, which could make two of them the same. */
+const LONGEST_STEM = 54;
+
+const list = (fields: readonly FieldInfo[]): string =>
+  `(${fields.map(({ column }) => quoteName(column)).join(", ")})`;
+const schemaOf = ({ schema }: TableInfo): string => (schema ? `${quoteName(schema)}.` : "");
+const script = (statements: string[]): string => `${statements.join(";\n\n")};\n`;
+
+/** The tables, each after those of them that it refers to, as far as cycles allow. */
+function parentsFirst(given: Table | readonly Table[]): TableInfo[] {
+  const tables = [given].flat().map((table) => infoOf(table, "createTable"));
+  if (!tables.length) throw misuse("createTable takes a table, or a list of at least one");
+  const waiting = new Set(tables);
+  const ordered: TableInfo[] = [];
+  const visit = (table: TableInfo): void => {
+    if (!waiting.delete(table)) return;
+    for (const reference of table.references) visit(reference.target().table);
+    ordered.push(table);
+  };
+  tables.forEach(visit);
+  return ordered;
+}
+
+function foreignKey(reference: ReferenceInfo, dialect: DialectName): string {
+  const { onDelete, onUpdate } = reference;
+  const { table, fields } = reference.target();
+  const name = DDL_DIALECTS[dialect].referred(schemaOf(table), quoteName(table.name));
+  const actions =
+    (onDelete ? ` on delete ${onDelete}` : "") + (onUpdate ? ` on update ${onUpdate}` : "");
+  return `foreign key ${list(reference.fields)} references ${name} ${list(fields)}${actions}`;
+}
+
+function indexes(table: TableInfo, dialect: DialectName, taken: Set<string>): string[] {
+  return table.indexes.map(({ name: given, fields, isUnique, where }) => {
+    let stem = [table.name, ...fields.map(({ field }) => field.column)].join("_");
+    while (new TextEncoder().encode(stem).length > LONGEST_STEM) stem = stem.replace(/.$/su, "");
+    let name = given ?? `${stem}_idx`;
+    for (let n = 2; !given && taken.has(name); n++) name = `${stem}_idx${n}`;
+    taken.add(name);
+    const on = DDL_DIALECTS[dialect].index(schemaOf(table), quoteName(name), quoteName(table.name));
+    const columns = fields.map((f) => quoteName(f.field.column) + (f.isDescending ? " desc" : ""));
+    const partial = where ? ` where ${inline(where, dialect)}` : "";
+    return `create ${isUnique ? "unique " : ""}index ${on} (${columns.join(", ")})${partial}`;
+  });
+}
+
+function define(tables: readonly TableInfo[], dialect: DialectName): string {
+  const { suffix, refersAhead } = DDL_DIALECTS[dialect];
+  const indexNames = new Set<string>();
+  const afterwards: string[] = [];
+  const statements = tables.flatMap((table, position) => {
+    const columns = table.fields.map((field) => columnDdl(table, field, dialect));
+    const lines = columns.map(({ text }) => text);
+    if (table.key.length && !columns.some(({ hasKey }) => hasKey)) {
+      lines.push(`primary key ${list(table.key)}`);
+    }
+    lines.push(...table.unique.map((set) => `unique ${list(set)}`));
+    for (const reference of table.references) {
+      const text = foreignKey(reference, dialect);
+      const at = tables.indexOf(reference.target().table);
+      // What it refers to in its own table may be unique only by an index, which comes later.
+      const isAhead = at > position || (at === position && table.indexes.some((i) => i.isUnique));
+      if (isAhead && !refersAhead) afterwards.push(`alter table ${table.quoted} add ${text}`);
+      else lines.push(text);
+    }
+    const definition = `create table ${table.quoted} (\n  ${lines.join(",\n  ")}\n)${suffix}`;
+    return [definition, ...indexes(table, dialect, indexNames)];
+  });
+  return script([...statements, ...afterwards]);
+}
+
+/**
+ * The SQL that creates a declared table, or several in an order that works, for each dialect or
+ * for `only` one. It is for tests and for `rowkit migrate new --from`: in a migration that has
+ * shipped, a later change of the declaration would rewrite history. Throws `unsupported` for a
+ * generated field that a dialect can't fill.
+ */
+export function createTable<Dialect extends "sqlite" | "postgres" = "sqlite" | "postgres">(
+  tables: Table | readonly Table[],
+  only?: Dialect,
+): { readonly [Name in Dialect]: string } {
+  const ordered = parentsFirst(tables);
+  const dialects =
+    only === undefined ? (["sqlite", "postgres"] as const) : [dialectNamed(only).name];
+  return Object.fromEntries(dialects.map((name) => [name, define(ordered, name)])) as never;
+}
+
+/** The SQL that undoes {@linkcode createTable}. */
+export function dropTable(tables: readonly Table[], dialect: DialectName): string {
+  return script(DDL_DIALECTS[dialect].drop(parentsFirst(tables).map(({ quoted }) => quoted)));
+}

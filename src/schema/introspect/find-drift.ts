@@ -1,0 +1,230 @@
+import type { Db } from "../../run/database/session.ts";
+import type { FieldInfo, TableInfo } from "../../table/define/table-info.ts";
+import { type Finding, tryValues, typeName } from "../sample/try-values.ts";
+import { CATALOGS, findTable } from "./catalogs.ts";
+import type { Catalog, LiveColumn, LiveTable } from "./live-table.ts";
+
+/** One way in which the database differs from a declaration. */
+export interface Difference {
+  readonly table: string;
+  readonly column?: string | undefined;
+  readonly kind:
+    | "table"
+    | "column"
+    | "type"
+    | "value"
+    | "nullability"
+    | "default"
+    | "key"
+    | "unique"
+    | "index"
+    | "reference";
+  /** False for what the database has besides, where that can break no declared read or write. */
+  readonly isDrift: boolean;
+  readonly message: string;
+}
+
+type Report = (kind: Difference["kind"], message: string, isDrift?: boolean) => void;
+
+const isSameSet = (a: readonly string[], b: readonly string[]): boolean =>
+  a.length === b.length && a.every((item) => b.includes(item));
+const listed = (names: readonly string[]): string => `(${names.join(", ")})`;
+
+function compareColumn(
+  field: FieldInfo,
+  live: LiveColumn,
+  isView: boolean,
+  { kinds }: Catalog,
+  { isProven, isUnreadable, problems }: Finding,
+  report: Report,
+  warn: (problem: string) => void,
+): void {
+  let inner = field.type;
+  // Postgres does not hold an array to its declared dimensions.
+  while (live.dimensions && inner.codec.element) inner = inner.codec.element;
+  const { kind, members } = inner.codec;
+  // Text reads a whole array as the server writes it.
+  const fits =
+    live.dimensions && inner === field.type ? kind === "text" : kinds[live.family].includes(kind);
+  // A SQLite column holds what it is given, whatever its type says.
+  if (!fits && !(isProven && !live.oid)) {
+    report("type", `is ${live.type}, but is declared as ${typeName(field.type)}`);
+  } else if (members && live.members && !isSameSet(members, live.members)) {
+    report("type", `allows ${listed(live.members)}, but is declared with ${listed(members)}`);
+  } else {
+    const [first = "", ...others] = problems;
+    if (isUnreadable) report("value", first);
+    for (const problem of isUnreadable ? others : problems) warn(problem);
+  }
+  if (isView) return;
+  if (live.isNullable !== field.type.isNullable) {
+    const [is, declared] = live.isNullable ? ["nullable", "not "] : ["not null", ""];
+    report("nullability", `is ${is}, but is ${declared}declared .nullable()`);
+  }
+  const isLeftToIt = field.default
+    ? field.default.kind === "sql"
+    : field.isGenerated && !live.isNullable;
+  if (isLeftToIt && !live.isGenerated && live.default === undefined) {
+    report("default", "has no default, but is declared as filled in by the database");
+  }
+}
+
+function compareKeys(table: TableInfo, live: LiveTable, { fold }: Catalog, report: Report): void {
+  const columns = (fields: readonly FieldInfo[]): string[] => fields.map(({ column }) => column);
+  const isSame = (a: readonly string[], b: readonly string[]): boolean =>
+    isSameSet(a.map(fold), b.map(fold));
+  const key = columns(table.key);
+  if (!isSame(key, live.key)) {
+    const has = live.key.length ? `the primary key ${listed(live.key)}` : "no primary key";
+    report("key", `has ${has}, but is declared with ${key.length ? listed(key) : "none"}`);
+  }
+  const spare = new Set(live.indexes);
+  const wanted = [
+    ...table.unique.map((set) => ({ names: columns(set), isUnique: true, isPartial: false })),
+    ...table.indexes.map(({ fields, isUnique, where }) => ({
+      names: fields.map(({ field }) => field.column),
+      isUnique,
+      isPartial: !!where,
+    })),
+  ];
+  for (const { names, isUnique, isPartial } of wanted) {
+    const found = live.indexes.filter((index) => {
+      const own = index.columns.map(({ name }) => name);
+      if (!!index.where !== isPartial) return false;
+      return isUnique ? index.isUnique && isSame(own, names) : fold(`${own}`) === fold(`${names}`);
+    });
+    if (isUnique) for (const index of found) spare.delete(index);
+    if (found.length || (!isPartial && isSame(names, live.key))) continue;
+    const what = isUnique ? "unique constraint or index" : "index";
+    report(
+      isUnique ? "unique" : "index",
+      `has no ${isPartial ? "partial " : ""}${what} on ${listed(names)}`,
+    );
+  }
+  for (const { isUnique, columns } of spare) {
+    if (isUnique)
+      report(
+        "unique",
+        `is unique on ${listed(columns.map(({ name }) => name))}, which is not declared`,
+        false,
+      );
+  }
+}
+
+function compareReferences(
+  table: TableInfo,
+  live: LiveTable,
+  all: readonly LiveTable[],
+  catalog: Catalog,
+  report: Report,
+): void {
+  const pairs = (from: readonly string[], to: readonly string[]): string[] =>
+    from.map((name, i) => catalog.fold(JSON.stringify([name, to[i]])));
+  const spare = new Set(live.references);
+  for (const reference of table.references) {
+    const target = reference.target();
+    const parent = findTable(all, target.table, catalog);
+    const [from = [], to = []] = [reference.fields, target.fields].map((fields) =>
+      fields.map(({ column }) => column),
+    );
+    const found = live.references.find(
+      (each) =>
+        parent &&
+        findTable(all, { schema: each.schema, name: each.table }, catalog) === parent &&
+        isSameSet(pairs(from, to), pairs(each.columns, each.to.length ? each.to : parent.key)),
+    );
+    const what = `foreign key from ${listed(from)} to ${target.table.name} ${listed(to)}`;
+    if (!found) report("reference", `has no ${what}`);
+    else spare.delete(found);
+    for (const [event, option] of [
+      ["delete", "onDelete"],
+      ["update", "onUpdate"],
+    ] as const) {
+      const declared = reference[option] ?? "no action";
+      if (!found || found[option] === declared) continue;
+      report(
+        "reference",
+        `has on ${event} ${found[option]} for its ${what}, but is declared with ${declared}`,
+      );
+    }
+  }
+  for (const { columns, table: parent } of spare) {
+    report(
+      "reference",
+      `has a foreign key from ${listed(columns)} to ${parent}, which is not declared`,
+      false,
+    );
+  }
+}
+
+async function compareTable(
+  db: Db,
+  table: TableInfo,
+  all: readonly LiveTable[],
+  warn: (message: string) => void,
+): Promise<Difference[]> {
+  const catalog = CATALOGS[db.dialect];
+  const differences: Difference[] = [];
+  const name = table.schema ? `${table.schema}.${table.name}` : table.name;
+  const about =
+    (column?: string): Report =>
+    (kind, problem, isDrift = true) => {
+      const message = `${column ? `${name}.${column}` : name} ${problem}`;
+      differences.push({ table: name, column, kind, isDrift, message });
+    };
+  const live = findTable(all, table, catalog);
+  if (!live) {
+    about()("table", "is not in the database");
+    return differences;
+  }
+  const spare = new Map(live.columns.map((column) => [catalog.fold(column.name), column]));
+  const fields = new Map<LiveColumn, FieldInfo>();
+  for (const field of table.fields) {
+    const column = spare.get(catalog.fold(field.column));
+    if (column) fields.set(column, field);
+  }
+  const findings = await tryValues(db, live, fields, warn);
+  for (const field of table.fields) {
+    const column = spare.get(catalog.fold(field.column));
+    spare.delete(catalog.fold(field.column));
+    const finding = column && findings.get(column);
+    const warnOf = (problem: string): void => warn(`${name}.${field.column} ${problem}`);
+    if (finding)
+      compareColumn(field, column, live.isView, catalog, finding, about(field.column), warnOf);
+    else about(field.column)("column", "is not in the database");
+  }
+  for (const column of spare.values()) {
+    const isRequired = !column.isNullable && !column.isGenerated && column.default === undefined;
+    about(column.name)(
+      "column",
+      `is not declared${isRequired ? ", and every insert needs it" : ""}`,
+      isRequired,
+    );
+  }
+  if (!live.isView) {
+    compareKeys(table, live, catalog, about());
+    compareReferences(table, live, all, catalog, about());
+  }
+  return differences;
+}
+
+/**
+ * How the database differs from each of these declarations, in their order. `warn` is told of
+ * values that a declaration would not write back as they are.
+ */
+export async function findDrift(
+  db: Db,
+  tables: readonly TableInfo[],
+  warn: (message: string) => void,
+): Promise<Difference[][]> {
+  const catalog = CATALOGS[db.dialect];
+  const involved = tables.flatMap((table) => [
+    table,
+    ...table.references.map((each) => each.target().table),
+  ]);
+  const schemas = involved.flatMap(({ schema }) => schema ?? []);
+  const all = await catalog.read(db, schemas, () => {});
+  const differences = [];
+  for (const table of tables) differences.push(await compareTable(db, table, all, warn));
+  return differences;
+}

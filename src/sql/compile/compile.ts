@@ -1,0 +1,94 @@
+import type { Param } from "../../shape/column.ts";
+import type { Shape } from "../../shape/row.ts";
+import type { Dialect } from "../dialects/dialect.ts";
+import { Deferred, Sql } from "../fragment.ts";
+import { checkCodePlaces } from "../parse/code-places.ts";
+import { readTraits, type Traits } from "../parse/traits.ts";
+import { encodeValue, type Target } from "./encode.ts";
+import { templateFor } from "./template.ts";
+import { WRITTEN, Writer } from "./writer.ts";
+
+/** One statement, ready for a driver. */
+export interface Statement {
+  /** With `?` placeholders on SQLite, and `$1` on Postgres. */
+  readonly text: string;
+  /** On SQLite a whole number must bind as INTEGER. On Postgres each goes as untyped text. */
+  readonly args: readonly Param[];
+  /** What its text says about it. */
+  readonly traits: Traits;
+  /**
+   * What its rows are read as.
+   * @internal
+   */
+  readonly shape?: Shape | undefined;
+  /** Set when the text is unlikely to run again, so that preparing it would only fill a cache. */
+  readonly once?: boolean;
+}
+
+/** A statement's traits. Throws `misuse` unless the text is exactly one statement. */
+function traitsOf(text: string, dialect: Dialect): Traits {
+  return dialect.traits.get(text) ?? dialect.traits.keep(text, readTraits(text, dialect.lexicon));
+}
+
+/** A statement with no parameters, from text that rowkit wrote. */
+export function fixedStatement(text: string, dialect: Dialect): Statement {
+  return { text, args: [], traits: traitsOf(text, dialect) };
+}
+
+/** Writes a fragment out, with a stack of its own: fragments can nest deeper than calls can. */
+export function write(fragment: Sql, target: Target): Writer {
+  const writer = new Writer(target);
+  const stack: [pieces: readonly string[] | undefined, values: readonly unknown[], next: number][] =
+    [[undefined, [fragment], 0]];
+  for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
+    const [pieces, values] = frame;
+    const at = frame[2]++;
+    if (pieces) writer.text(pieces[at] as string);
+    if (at === values.length) {
+      stack.pop();
+      continue;
+    }
+    const value = values[at];
+    const part = value instanceof Deferred ? value.expand(writer) : value;
+    if (part instanceof Sql) {
+      const strings = Sql.strings(part);
+      stack.push([strings && templateFor(strings, target.dialect).pieces, Sql.values(part), 0]);
+    } else if (part !== WRITTEN) {
+      writer.value(part);
+    }
+  }
+  return writer;
+}
+
+function isFlat(values: readonly unknown[]): boolean {
+  for (const value of values) if (value instanceof Sql) return false;
+  return true;
+}
+
+/**
+ * Renders a fragment as one statement. A template with only plain values in it is rendered once:
+ * after that, this only encodes them.
+ */
+export function compile(fragment: Sql, target: Target): Statement {
+  const { dialect } = target;
+  const strings = Sql.strings(fragment);
+  const values = Sql.values(fragment);
+  const shape = Sql.shape(fragment);
+  const template = strings && isFlat(values) ? templateFor(strings, dialect) : undefined;
+  if (template?.plain) {
+    const args: Param[] = new Array(values.length);
+    for (let i = 0; i < values.length; i++) args[i] = encodeValue(values[i], target);
+    const { text, traits } = template.plain;
+    checkCodePlaces(traits.codePlaces, values);
+    return { text, args, traits, shape };
+  }
+  const writer = write(fragment, target);
+  const text = writer.toString();
+  const traits = traitsOf(text, dialect);
+  checkCodePlaces(traits.codePlaces, writer.values);
+  if (template && !dialect.bindValue && !dialect.hasLoneParams?.(text, traits)) {
+    template.plain = { text, traits };
+  }
+  const typed = writer.args.length && dialect.typeLoneParams?.(text, traits, writer.values);
+  return { text: typed || text, args: writer.args, traits, shape };
+}

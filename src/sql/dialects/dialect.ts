@@ -1,0 +1,50 @@
+import type { Diagnose } from "../../error/diagnosis.ts";
+import type { BoundedCache } from "../../primitives/bounded-cache.ts";
+import type { ColumnType, DialectName, Param } from "../../shape/column.ts";
+import type { Values } from "../../shape/decode/decode-plan.ts";
+import type { Template } from "../compile/template.ts";
+import type { ComparedRow } from "../compile/tuple-lists.ts";
+import type { Lexicon } from "../parse/tokenizer.ts";
+import type { Traits } from "../parse/traits.ts";
+
+/** Adds a parameter to the statement being rendered, and returns its placeholder. */
+export type Bind = (param: Param) => string;
+
+/** A list whose values are encoded: one array for each position of its tuples, or just one. */
+export interface EncodedList {
+  readonly columns: readonly (readonly Param[])[];
+  /** Each position's column type, where it is to be cast to one. */
+  readonly types: readonly (ColumnType | undefined)[];
+  /** For a long list of tuples: what it is compared with, if that is known. */
+  readonly row?: ComparedRow | undefined;
+}
+
+/** All that differs between two kinds of SQL, as far as running a statement goes. */
+export interface Dialect {
+  readonly name: DialectName;
+  readonly lexicon: Lexicon;
+  readonly values: Values;
+  readonly diagnose: Diagnose;
+  readonly templates: WeakMap<readonly string[], Template>;
+  readonly traits: BoundedCache<Traits>;
+  /** Set if every integer arrives as a double. */
+  readonly roundsIntegers?: true;
+  /** The placeholder of the `position`th parameter, from 1. */
+  placeholder(position: number): string;
+  /** For a dialect whose SQL depends on the values: what stands for this one. */
+  bindValue?(param: Param, bind: Bind): string;
+  /** Encodes a bare boolean. */
+  boolean(value: boolean): Param;
+  /** Encodes a bare point in time, given as ISO text; `dates` is the option of that name. */
+  time(iso: string, dates: ColumnType | undefined): Param;
+  /** A placeholder that has the column's type whatever its context. */
+  cast(placeholder: string, column: ColumnType): string;
+  /** What replaces `in` or `not in`, and what goes between the parentheses after it. */
+  list(list: EncodedList, isNegated: boolean, bind: Bind): [operator: string, inside: string];
+  /** Whether a query may write all the same, through a function that it calls. */
+  mayWrite?(text: string): boolean;
+  /** For a dialect that types parameters by context: gives a type to those that have none. */
+  typeLoneParams?(text: string, traits: Traits, values: readonly unknown[]): string;
+  /** Whether `typeLoneParams` could change this text. */
+  hasLoneParams?(text: string, traits: Traits): boolean;
+}

@@ -1,0 +1,120 @@
+import { misuse } from "../../error/db-error.ts";
+import { RowType } from "../../shape/row.ts";
+import { asSql, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
+import { quoteName, sql } from "../../sql/tag.ts";
+import type { Insert, Patch } from "../define/infer.ts";
+import type { Fields } from "../define/source.ts";
+import { asTable, type Roles, type Table, TableSql } from "../define/table.ts";
+import { fieldNamed, fieldsNamed, type TableInfo } from "../define/table-info.ts";
+import type { FieldName } from "../define/table-options.ts";
+import type { MaybeCondition } from "../expression/logic.ts";
+import {
+  checkInsertable,
+  clock,
+  fieldsGiven,
+  fillInsert,
+  givenValues,
+} from "../store/write/row-values.ts";
+import { commas, conditionClause, keptConditions } from "./clauses.ts";
+import { type Write, WriteSql } from "./returning.ts";
+import { setClause } from "./update.ts";
+import {
+  columnNames,
+  excluded,
+  onConflict,
+  spareField,
+  valuesClause,
+  written,
+} from "./write-text.ts";
+
+/** An `insert`, which may yet be told what to do about a conflict. */
+export interface InsertQuery<Row, R extends Roles> extends Write<Row> {
+  /** Skips a row that conflicts in these fields, or by default in any unique set. */
+  onConflictDoNothing(on?: readonly FieldName<Row>[]): Write<Row>;
+  /**
+   * Patches the row that is in the way instead, if the conditions hold of it. A function is given
+   * the columns of the row that was kept out.
+   */
+  onConflictDoUpdate(
+    on: readonly FieldName<Row>[],
+    set: Patch<Row, R, Fragment> | ((excluded: Fields<Row>) => Patch<Row, R, Fragment>),
+    ...where: MaybeCondition[]
+  ): Write<Row>;
+}
+
+/** An `insert` that has no rows yet. */
+export interface InsertInto<Row, R extends Roles> {
+  /** One row or many, in one statement. For more than its parameters hold, use `insertMany`. */
+  values(
+    rows: Insert<Row, R, never, Fragment> | readonly Insert<Row, R, never, Fragment>[],
+  ): InsertQuery<Row, R>;
+  /** The rows of a query, whose columns are named for the fields that they fill. */
+  select(query: Query<Insert<Row, R>>): InsertQuery<Row, R>;
+}
+
+class InsertSql extends WriteSql {
+  onConflictDoNothing(on?: unknown): WriteSql {
+    const info = TableSql.info(this.table);
+    const target =
+      on === undefined ? sql` on conflict` : onConflict(info, fieldsNamed(info, on, "on"));
+    return new WriteSql(this.table, sql`${this}${target} do nothing`);
+  }
+
+  onConflictDoUpdate(on: unknown, set: unknown, ...where: unknown[]): WriteSql {
+    const info = TableSql.info(this.table);
+    const target = onConflict(info, fieldsNamed(info, on, "on"));
+    const columns = Object.fromEntries(info.fields.map((field) => [field.name, excluded(field)]));
+    const changes = setClause(info, typeof set === "function" ? set(columns) : set);
+    const conditions = conditionClause("where", keptConditions(where, "onConflictDoUpdate"));
+    return new WriteSql(this.table, sql`${this}${target} do update${changes}${conditions}`);
+  }
+}
+
+function fromRows(table: TableInfo, given: unknown): Fragment {
+  const now = clock();
+  const rows = Array.from(Array.isArray(given) ? given : [given], (row) => {
+    const values = givenValues(table, row, "values");
+    checkInsertable(table, values);
+    return fillInsert(table, values, now);
+  });
+  if (rows.length) return valuesClause(table, rows);
+  return sql`(${trusted(columnNames([spareField(table)]))}) select null where false`;
+}
+
+function fromQuery(table: TableInfo, given: unknown): Fragment {
+  const query = asSql(given, "select");
+  const shape = Sql.shape(query);
+  if (!(shape instanceof RowType)) {
+    throw misuse("select takes a query of named fields: select({…}), or sql`…`.into(t.row({…}))");
+  }
+  const values = givenValues(table, {}, "select");
+  for (const [name, type] of shape.fields) {
+    const column = (type instanceof RowType ? undefined : type.source) ?? name;
+    values[fieldNamed(table, name, "select").position] = trusted(`"rows".${quoteName(column)}`);
+  }
+  checkInsertable(table, values);
+  const unmade = table.fields.find((it) => it.default?.kind === "function" && !values[it.position]);
+  if (unmade) {
+    throw misuse(`The query must give ${unmade.name}: its default function can't run for each row`);
+  }
+  const fields = fieldsGiven(table, fillInsert(table, values, clock()));
+  const list = commas(fields.map((field) => written(field, values[field.position])));
+  // Without a `where`, SQLite takes the `on` of a conflict clause for a join's.
+  return sql`(${trusted(columnNames(fields))}) select ${list} from (${query}) as "rows" where true`;
+}
+
+/**
+ * Starts an `insert`. Defaults and stamps are filled in when it is given its rows. A field that
+ * the table lacks, or that is `updateOnly`, is `misuse`.
+ */
+export function insertInto<Row, R extends Roles>(table: Table<Row, string, R>): InsertInto<Row, R>;
+export function insertInto(given: unknown): unknown {
+  const table = asTable(given, "insertInto");
+  const info = TableSql.info(table);
+  const insert = (rows: Fragment): InsertSql =>
+    new InsertSql(table, sql`insert into ${table} ${rows}`);
+  return {
+    values: (rows: unknown) => insert(fromRows(info, rows)),
+    select: (query: unknown) => insert(fromQuery(info, query)),
+  };
+}

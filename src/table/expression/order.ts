@@ -1,0 +1,95 @@
+import { describe } from "../../arguments/describe.ts";
+import { misuse } from "../../error/db-error.ts";
+import { checkOptions } from "../../run/database/options.ts";
+import type { ColumnType } from "../../shape/column.ts";
+import { type Fragment, Sql, trusted } from "../../sql/fragment.ts";
+import { sql } from "../../sql/tag.ts";
+import { spelled } from "../dialects.ts";
+import { comparable, typeOf } from "./operand.ts";
+
+/** Carries the name of the field that an ordering is by, for the type checker only. */
+export declare const ORDERED: unique symbol;
+
+/** What {@linkcode asc} and {@linkcode desc} return. */
+export interface Ordering<Name extends string = never> {
+  /** @internal */
+  readonly [ORDERED]: Name;
+}
+
+/**
+ * One step of an order: a field's name, with `-` before it to descend; `asc(…)` or `desc(…)`; a
+ * typed expression, which ascends; or a fragment with no type, which is written as it stands.
+ */
+export type Order<Name extends string> = Name | `-${Name}` | Ordering<Name> | Fragment;
+
+/**
+ * How NULLs are ordered.
+ * @internal
+ */
+export interface OrderOptions {
+  /** By default NULL counts as the greatest value, on both engines. */
+  readonly nulls?: "first" | "last" | undefined;
+}
+
+/** The one class behind {@linkcode Ordering}. */
+export class Sort<By = string | Sql> {
+  readonly by: By;
+  readonly isDescending: boolean;
+  readonly nullsFirst: boolean;
+
+  constructor(by: By, isDescending: boolean, nullsFirst = isDescending) {
+    this.by = by;
+    this.isDescending = isDescending;
+    this.nullsFirst = nullsFirst;
+  }
+}
+
+function ordering(by: unknown, isDescending: boolean, options: OrderOptions): unknown {
+  if (typeof by !== "string" && !(by instanceof Sql)) {
+    throw misuse(`asc and desc take a field's name or an expression, not ${describe(by)}`);
+  }
+  checkOptions(options, {
+    nulls: [(nulls) => nulls === "first" || nulls === "last", '"first" or "last"'],
+  });
+  return new Sort(by, isDescending, options.nulls ? options.nulls === "first" : isDescending);
+}
+
+/** Ascending by a field or an expression, with NULLs last unless `nulls` says otherwise. */
+export function asc<Name extends string = never>(
+  by: Name | Fragment,
+  options: OrderOptions = {},
+): Ordering<NoInfer<Name>> {
+  return ordering(by, false, options) as Ordering<Name>;
+}
+
+/** Descending by a field or an expression, with NULLs first unless `nulls` says otherwise. */
+export function desc<Name extends string = never>(
+  by: Name | Fragment,
+  options: OrderOptions = {},
+): Ordering<NoInfer<Name>> {
+  return ordering(by, true, options) as Ordering<Name>;
+}
+
+/** One step of an order, as a sort, or as a fragment to write as it stands. Throws `misuse`. */
+export function readOrder(order: unknown): Sort | Sql {
+  if (order instanceof Sort) return order;
+  if (order instanceof Sql) return typeOf(order) ? new Sort(order, false) : order;
+  if (typeof order === "string") return new Sort(order.replace(/^-/, ""), order.startsWith("-"));
+  throw misuse(
+    `orderBy takes "field", "-field", asc(…), desc(…) or a fragment, not ${describe(order)}`,
+  );
+}
+
+/** A sort as SQL. NULLs get a place only where there can be some: it can cost an index. */
+export function sortSql(
+  { isDescending, nullsFirst }: Sort<unknown>,
+  expression: Fragment,
+  type: ColumnType | undefined,
+  canBeNull: boolean,
+): Fragment {
+  return spelled((spelling) => {
+    const isSaid = canBeNull && spelling.nullsFirst(isDescending) !== nullsFirst;
+    const nulls = isSaid ? ` nulls ${nullsFirst ? "first" : "last"}` : "";
+    return sql`${comparable(expression, type)}${trusted((isDescending ? " desc" : "") + nulls)}`;
+  });
+}
