@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { isRecord } from "../run/database/options.ts";
+import { isRecord } from "../arguments/check-options.ts";
 import { infoOf, type Table, TableSql } from "../table/define/table.ts";
 
 /** Imports one of the user's modules by its path. */

@@ -1,12 +1,7 @@
 import { fromLibsql } from "../adapters/libsql/libsql.ts";
+import { checkOptions, FLAG, type OptionRules } from "../arguments/check-options.ts";
 import { DbError, traceToCaller } from "../error/db-error.ts";
-import {
-  checkOptions,
-  DB_OPTIONS,
-  type DbOptions,
-  FLAG,
-  type OptionRules,
-} from "../run/database/options.ts";
+import { DB_OPTIONS, type DbOptions } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
 import { notLoaded } from "./load.ts";
 import { openPglite, openPostgres } from "./open-postgres.ts";

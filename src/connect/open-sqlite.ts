@@ -3,7 +3,7 @@ import { bunSqliteDriver } from "../adapters/sqlite/bun-sqlite.ts";
 import { nodeSqliteDriver } from "../adapters/sqlite/node-sqlite.ts";
 import { DbError, misuse } from "../error/db-error.ts";
 import { fromDriverError } from "../error/diagnosis.ts";
-import { makeCore } from "../run/database/config.ts";
+import { makeConfig } from "../run/database/config.ts";
 import { InteractiveDatabase } from "../run/database/interactive-database.ts";
 import type { DbOptions } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
@@ -84,13 +84,13 @@ export async function openSqlite(
       return reader;
     }, writer);
     const { close } = writer;
-    const core = makeCore(
+    const config = makeConfig(
       writer,
       { ...writer, close: () => readers.close() ?? close() },
       sqlite,
       options,
     );
-    const db = new InteractiveDatabase(core);
+    const db = new InteractiveDatabase(config);
     const ask = async (text: string): Promise<Result> =>
       db.send(fixedStatement(text, sqlite), undefined);
     const known = (await ask("pragma pragma_list")).rows.map((row) => row[0]);
@@ -99,7 +99,7 @@ export async function openSqlite(
       await db.send(statement, undefined);
     }
     const isWal = (await ask("pragma journal_mode")).rows[0]?.[0] === "wal";
-    return isWal ? new InteractiveDatabase(core, readers) : db;
+    return isWal ? new InteractiveDatabase(config, readers) : db;
   } catch (thrown) {
     writer?.close();
     const error = fromDriverError(thrown, sqlite.diagnose, {});

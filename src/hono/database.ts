@@ -1,6 +1,6 @@
+import { checkOptions, FLAG } from "../arguments/check-options.ts";
 import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, FLAG } from "../run/database/options.ts";
 import { type Db, notQueryable, type Queryable, Session } from "../run/database/session.ts";
 import type { Context, Middleware } from "./hono-types.ts";
 

@@ -1,6 +1,7 @@
+import { checkOptions, FLAG, type OptionRules } from "../arguments/check-options.ts";
 import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, DB_OPTIONS, FLAG, type OptionRules } from "../run/database/options.ts";
+import { DB_OPTIONS } from "../run/database/options.ts";
 import type { Context, OkResponse } from "./hono-types.ts";
 import { type RowSource, release, rowBody } from "./row-body.ts";
 import { type CsvOptions, FORMATS } from "./row-formats.ts";

@@ -1,5 +1,5 @@
+import { checkOptions, type OptionRules } from "../arguments/check-options.ts";
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, type OptionRules } from "../run/database/options.ts";
 import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/transaction/with-tx.ts";
 import type { DbMiddleware } from "./database.ts";
 

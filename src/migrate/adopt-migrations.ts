@@ -1,5 +1,5 @@
+import { checkOptions, FLAG, type OptionRules } from "../arguments/check-options.ts";
 import { DbError } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
 import { scanAll } from "../run/query/scan.ts";
 import { sql } from "../sql/tag.ts";

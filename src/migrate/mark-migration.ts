@@ -1,10 +1,10 @@
+import { checkOptions } from "../arguments/check-options.ts";
 import { misuse } from "../error/db-error.ts";
-import { checkOptions } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
 import { exec } from "../run/query/exec.ts";
 import { checkSearchPath } from "./apply/search-path.ts";
 import { withMigrations } from "./apply/with-migrations.ts";
-import { compare, type Summed } from "./ledger/compare-ledger.ts";
+import { type ChecksummedMigration, compare } from "./ledger/compare-ledger.ts";
 import { Ledger } from "./ledger/ledger.ts";
 import { markApplied, readPending } from "./ledger/mark-applied.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
@@ -50,7 +50,7 @@ export function markMigration(
     const { id, entry, migration } = findById(compare(all, entries ?? []), mark.id);
     if (mark.state === "applied") {
       if (!entries) await ledger.create(signal);
-      const { checksum } = (migration ?? entry) as Summed;
+      const { checksum } = (migration ?? entry) as ChecksummedMigration;
       await exec(database, ledger.record(entry?.id ?? id, checksum, "applied"), { signal });
     } else if (entry) {
       await exec(database, ledger.forget(entry.id), { signal });

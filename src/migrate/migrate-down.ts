@@ -1,7 +1,7 @@
+import { checkOptions, type OptionRules } from "../arguments/check-options.ts";
 import { misuse } from "../error/db-error.ts";
-import { checkOptions, type OptionRules } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
-import { Advance } from "./apply/runner.ts";
+import { MigrationRunner } from "./apply/runner.ts";
 import { withMigrations } from "./apply/with-migrations.ts";
 import type { Standing } from "./ledger/compare-ledger.ts";
 import { MIGRATE_OPTIONS, type MigrateOptions } from "./migrate-options.ts";
@@ -46,6 +46,6 @@ export function migrateDown(
       }
       return chosen;
     };
-    return new Advance(database, "down", options).run(all, choose);
+    return new MigrationRunner(database, "down", options).run(all, choose);
   });
 }

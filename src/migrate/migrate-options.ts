@@ -1,4 +1,5 @@
-import { DB_OPTIONS, FLAG, type OptionRules } from "../run/database/options.ts";
+import { FLAG, type OptionRules } from "../arguments/check-options.ts";
+import { DB_OPTIONS } from "../run/database/options.ts";
 import { BEGIN_OPTIONS } from "../run/transaction/with-tx.ts";
 
 /** A step that has been committed. */

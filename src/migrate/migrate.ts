@@ -1,6 +1,6 @@
-import { checkOptions } from "../run/database/options.ts";
+import { checkOptions } from "../arguments/check-options.ts";
 import type { Db } from "../run/database/session.ts";
-import { Advance } from "./apply/runner.ts";
+import { MigrationRunner } from "./apply/runner.ts";
 import { withMigrations } from "./apply/with-migrations.ts";
 import type { Standing } from "./ledger/compare-ledger.ts";
 import { MIGRATE_OPTIONS, type MigrateOptions } from "./migrate-options.ts";
@@ -24,6 +24,8 @@ export function migrate(
     checkOptions(options, MIGRATE_OPTIONS);
     const last = options.to === undefined ? undefined : sortKey(findById(all, options.to).id);
     const isDue = ({ id, entry }: Standing): boolean => !entry && (!last || sortKey(id) <= last);
-    return new Advance(database, "up", options).run(all, (standings) => standings.filter(isDue));
+    return new MigrationRunner(database, "up", options).run(all, (standings) =>
+      standings.filter(isDue),
+    );
   });
 }

@@ -1,4 +1,4 @@
-import { checkOptions } from "../run/database/options.ts";
+import { checkOptions } from "../arguments/check-options.ts";
 import type { Db } from "../run/database/session.ts";
 import { checkSearchPath } from "./apply/search-path.ts";
 import { withMigrations } from "./apply/with-migrations.ts";

@@ -1,6 +1,6 @@
+import { checkOptions, FLAG, type OptionRules } from "../arguments/check-options.ts";
 import { describe } from "../arguments/describe.ts";
 import { DbError, type DbErrorDetails, misuse } from "../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../run/database/options.ts";
 import type { Tx } from "../run/database/session.ts";
 import type { DialectName } from "../shape/column.ts";
 import { sortById, sortKey } from "./migration-id.ts";

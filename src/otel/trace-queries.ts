@@ -1,5 +1,5 @@
+import { checkOptions } from "../arguments/check-options.ts";
 import { isDbError, misuse } from "../error/db-error.ts";
-import { checkOptions } from "../run/database/options.ts";
 import type { Hook, HookStart } from "../run/hooks/hooks.ts";
 import { type Described, describeSql } from "./describe-sql.ts";
 

@@ -1,5 +1,5 @@
+import type { OptionRules } from "../arguments/check-options.ts";
 import { type DbError, isDbError } from "../error/db-error.ts";
-import type { OptionRules } from "../run/database/options.ts";
 import { parseJson } from "../shape/formats/json-text.ts";
 import { refusal } from "./refusal.ts";
 import { markRounded } from "./rounded-number.ts";

@@ -27,7 +27,7 @@ export async function recordQueries<T>(
   db: Queryable,
   fn: () => T | PromiseLike<T>,
 ): Promise<Recording<T>> {
-  const hooks = sessionOf(db).core.hooks as Hook[];
+  const hooks = sessionOf(db).config.hooks as Hook[];
   if (typeof fn !== "function") throw misuse("recordQueries takes a database and a function");
   const queries: RecordedQuery[] = [];
   const hook: Hook = (start) => {

@@ -1,19 +1,19 @@
 import { DbError } from "../error/db-error.ts";
-import { connectionPatience, type Lease } from "../run/connection/reserved-connection.ts";
-import { Gate } from "../run/connection/semaphore.ts";
+import { connectionWait, type ReservedConnection } from "../run/connection/reserved-connection.ts";
+import { Semaphore } from "../run/connection/semaphore.ts";
 import type { Connection, Driver, Step } from "../run/driver.ts";
-import { takeStep } from "../run/transaction/control.ts";
+import { sendControl } from "../run/transaction/control.ts";
 
 /**
  * A driver whose whole database is the open transaction on `lease`. Each of its transactions is a
  * savepoint there, and so is each lone statement, whose failure then dooms nothing.
  */
-export function savepointDriver(lease: Lease): Driver {
-  const { connection, core } = lease;
-  const gate = new Gate(1);
+export function savepointDriver(lease: ReservedConnection): Driver {
+  const { connection, config } = lease;
+  const semaphore = new Semaphore(1);
 
   async function reserve(): Promise<Required<Pick<Connection, "run" | "control" | "release">>> {
-    await gate.enter(() => connectionPatience(core, undefined));
+    await semaphore.enter(() => connectionWait(config, undefined));
     let isOpen = false;
     let latest: Promise<unknown> = Promise.resolve();
     // Once the transaction is gone, a statement would be committed for good.
@@ -27,12 +27,12 @@ export function savepointDriver(lease: Lease): Driver {
     };
     const control = ({ action, depth, readOnly }: Omit<Step, "statements">): Promise<void> =>
       call(async () => {
-        await takeStep(lease, action, { depth: depth + 1, readOnly, isolation: undefined });
+        await sendControl(lease, action, { depth: depth + 1, readOnly, isolation: undefined });
         if (!depth) isOpen = action === "begin";
       });
     const undo = (): unknown =>
       isOpen && control({ action: "rollback", depth: 0, readOnly: false });
-    const leave = (): void => gate.leave();
+    const leave = (): void => semaphore.leave();
     return {
       run: (statement, signal) => call(() => connection.run(statement, signal)),
       control,
@@ -41,8 +41,8 @@ export function savepointDriver(lease: Lease): Driver {
   }
 
   return {
-    dialect: core.driver.dialect,
-    limits: { ...core.driver.limits, connections: 1 },
+    dialect: config.driver.dialect,
+    limits: { ...config.driver.limits, connections: 1 },
     reserve,
     async run(statement, signal) {
       const own = await reserve();

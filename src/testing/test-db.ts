@@ -1,8 +1,9 @@
+import { checkOptions } from "../arguments/check-options.ts";
 import { connect } from "../connect/connect.ts";
 import { readMigrations } from "../migrate/files/read-migrations.ts";
 import { migrate } from "../migrate/migrate.ts";
 import type { Migration } from "../migrate/migration.ts";
-import { checkOptions, DB_OPTIONS, type DbOptions } from "../run/database/options.ts";
+import { DB_OPTIONS, type DbOptions } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
 
 /** What {@linkcode testDb} takes. */

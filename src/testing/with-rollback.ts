@@ -4,7 +4,7 @@ import { ClientState } from "../run/database/client-state.ts";
 import { Database } from "../run/database/database.ts";
 import { InteractiveDatabase } from "../run/database/interactive-database.ts";
 import { type Db, type Session, sessionOf } from "../run/database/session.ts";
-import { rollBackScope } from "../run/transaction/commit-or-rollback.ts";
+import { rollBack } from "../run/transaction/commit-or-rollback.ts";
 import { contextStorage } from "../run/transaction/context.ts";
 import { savepointDriver } from "./savepoint-driver.ts";
 
@@ -46,16 +46,16 @@ export async function withRollback<T>(db: Db, fn: (db: Db) => T | PromiseLike<T>
     const problem = "This driver has no interactive transactions to roll back";
     throw new DbError("unsupported", `${problem}: give each test a testDb of its own`);
   }
-  const scope = await session.begin({});
-  const { core } = session;
-  const driver = savepointDriver(scope.trunk.lease);
-  const standIn = new StandIn({ ...core, driver, state: new ClientState(1) });
+  const tx = await session.begin({});
+  const { config } = session;
+  const driver = savepointDriver(tx.shared.lease);
+  const standIn = new StandIn({ ...config, driver, state: new ClientState(1) });
   const [outcome] = await Promise.allSettled([
     redirecting(db as Database, standIn, async () => fn(standIn)),
   ]);
   const [closing] = await Promise.allSettled([standIn.close()]);
   const thrown = [outcome, closing].find((each) => each.status === "rejected");
-  const error = await rollBackScope(scope, thrown?.reason);
+  const error = await rollBack(tx, thrown?.reason);
   if (outcome.status === "fulfilled" && !error) return outcome.value;
   throw traceToCaller(error);
 }

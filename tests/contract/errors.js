@@ -176,7 +176,7 @@ check("a mistaken call rejects rather than throws", async ({ db }) => {
     [scanAll(db, sql`select 1`, t.int), /a shape/],
     [scanAll(db, sql`select 1`, [1]), /not an array/],
     [exec(db, sql`select 1`, new AbortController().signal), /not an AbortSignal/],
-    [batch(db, [], { timeout: 1 }), /"timeout" is no option/],
+    [batch(db, [], { timeout: 1 }), /Unknown option "timeout"/],
     [scanIter(db, sql`select 1`, { signal: 1 }).next(), /AbortSignal/],
     [execScript(db, "select 1", Promise.resolve({})), /await/],
   ];

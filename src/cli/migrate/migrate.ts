@@ -70,7 +70,7 @@ async function move(direction: Direction, call: Call): Promise<boolean> {
       },
     });
     if (dryRun) {
-      const resolved = await resolveMigrations(migrations, sessionOf(db).core.dialect);
+      const resolved = await resolveMigrations(migrations, sessionOf(db).config.dialect);
       result.planned = ids.map((id) => {
         const step = variantOf(resolved.find((each) => each.id === id)?.[direction], db.dialect);
         const sql = typeof step === "string" ? step : null;

@@ -55,7 +55,7 @@ export function stepFailure(id: string, direction: Direction, cause: unknown): D
 /** A text's statements, and whether a comment asks for them to have no transaction. */
 function readScript(text: string, db: Database): { all: ScriptStatement[]; optsOut: boolean } {
   let optsOut = false;
-  const all = splitScript(text, db.core.dialect, (token, start) => {
+  const all = splitScript(text, db.config.dialect, (token, start) => {
     const refuse = (message: string): never => {
       throw atLine(misuse(message), lineAt(text, start));
     };
@@ -76,7 +76,7 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
   const hasTransaction = !optsOut && isAtomic;
   for (const statement of all) {
     try {
-      checkLimits(statement, db.core.driver.limits);
+      checkLimits(statement, db.config.driver.limits);
       const drops = dropDeletesRows && droppedBy(statement) !== undefined;
       const keys = dropDeletesRows ? foreignKeysSetBy(statement) : undefined;
       turnsKeysOff ||= keys === false;

@@ -1,10 +1,10 @@
-import type { Lease } from "../../run/connection/reserved-connection.ts";
+import type { ReservedConnection } from "../../run/connection/reserved-connection.ts";
 import type { Database } from "../../run/database/database.ts";
 import type { Tx } from "../../run/database/session.ts";
 import type { Connection, Eventually } from "../../run/driver.ts";
 import { batch } from "../../run/query/batch.ts";
 import { checkForeignKeys, checkNoCascade, droppedBy } from "../../run/script/foreign-keys.ts";
-import type { Scope } from "../../run/transaction/transaction.ts";
+import type { Transaction } from "../../run/transaction/transaction.ts";
 import { withTx } from "../../run/transaction/with-tx.ts";
 import type { Result } from "../../shape/result.ts";
 import { compile, type Statement } from "../../sql/compile/compile.ts";
@@ -12,12 +12,12 @@ import type { Fragment, Sql } from "../../sql/fragment.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
 
 /** The lease's connection, but it fails a `drop table` that would cascade, and notes the others. */
-function guardDrops({ connection, core }: Lease, dropped: string[]): Connection {
+function guardDrops({ connection, config }: ReservedConnection, dropped: string[]): Connection {
   const run = (statement: Statement, signal?: AbortSignal): Eventually<Result> => {
     const table = droppedBy(statement);
     if (table === undefined) return connection.run(statement, signal);
     dropped.push(table);
-    const checked = connection.run(compile(checkNoCascade(table) as Sql, core), signal);
+    const checked = connection.run(compile(checkNoCascade(table) as Sql, config), signal);
     return Promise.resolve(checked).then(() => connection.run(statement, signal));
   };
   const { cursor, control, inTransaction } = connection;
@@ -43,7 +43,7 @@ export async function runFunction(
   const run = async (tx: Tx): Promise<void> => {
     await batch(tx, opening);
     const dropped: string[] = [];
-    const { lease } = (tx as Scope).trunk;
+    const { lease } = (tx as Transaction).shared;
     if (MIGRATION_ENGINES[db.dialect].dropDeletesRows) {
       Object.assign(lease, { connection: guardDrops(lease, dropped) });
     }

@@ -2,7 +2,12 @@ import { isDbError } from "../../error/db-error.ts";
 import { backOff } from "../../run/connection/wait.ts";
 import type { Database } from "../../run/database/database.ts";
 import { ENGINES } from "../../run/transaction/engines.ts";
-import { compare, problemWith, type Standing, type Summed } from "../ledger/compare-ledger.ts";
+import {
+  type ChecksummedMigration,
+  compare,
+  problemWith,
+  type Standing,
+} from "../ledger/compare-ledger.ts";
 import { type Entry, isSameLedger, Ledger } from "../ledger/ledger.ts";
 import type { MigrateOptions } from "../migrate-options.ts";
 import { type Direction, migrationError } from "../migration.ts";
@@ -15,7 +20,7 @@ const ADOPT_ADVICE =
   ". The database had no ledger of rowkit's. If it has its schema already, run rowkit migrate adopt, or rowkit migrate mark --through <id>";
 
 /** One call's way up or down, among other instances that may be on the same way. */
-export class Advance {
+export class MigrationRunner {
   readonly #db: Database;
   readonly #ledger: Ledger;
   readonly #direction: Direction;
@@ -97,7 +102,7 @@ export class Advance {
    * that were taken here. Whenever another instance has moved the ledger, it chooses again.
    */
   async run(
-    migrations: readonly Summed[],
+    migrations: readonly ChecksummedMigration[],
     choose: (standings: readonly Standing[]) => Standing[],
   ): Promise<string[]> {
     const direction = this.#direction;
@@ -116,9 +121,13 @@ export class Advance {
       const problem = concerns.map(problemWith).find(Boolean);
       if (problem) throw problem;
       const moves = chosen.map(({ id, entry, migration }): Move => {
-        const { checksum, refusal } = migration as Summed;
+        const { checksum, refusal } = migration as ChecksummedMigration;
         if (refusal && direction === "up") throw migrationError(id, refusal);
-        const plan = inSchema(planStep(this.#db, migration as Summed, direction), this.#ledger, id);
+        const plan = inSchema(
+          planStep(this.#db, migration as ChecksummedMigration, direction),
+          this.#ledger,
+          id,
+        );
         return { id: entry?.id ?? id, checksum, direction, plan };
       });
       if (this.#options.dryRun) return chosen.map(({ id }) => id);

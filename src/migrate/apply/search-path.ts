@@ -35,6 +35,6 @@ export function inSchema(plan: Plan, { db, searchPath }: Ledger, id: string): Pl
     const problem = `Migration ${id} has no transaction, and this driver has no session to keep a schema in`;
     throw new DbError("unsupported", `${problem}: run it over a connection`);
   }
-  const enter = splitScript(`set search_path = ${searchPath}`, db.core.dialect);
+  const enter = splitScript(`set search_path = ${searchPath}`, db.config.dialect);
   return { ...plan, statements: [...enter, ...plan.statements] };
 }

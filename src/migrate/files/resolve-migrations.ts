@@ -1,6 +1,6 @@
 import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { checksumOf } from "../ledger/checksum.ts";
-import type { Summed } from "../ledger/compare-ledger.ts";
+import type { ChecksummedMigration } from "../ledger/compare-ledger.ts";
 import { type Migration, type MigrationStep, variantOf } from "../migration.ts";
 import { readSections, type Section } from "./sections.ts";
 import { refusalsByName } from "./undo-files.ts";
@@ -12,7 +12,11 @@ function stepOf({ text, hasTransaction }: Section, { name }: Dialect): Migration
   return { [name]: hasTransaction || isRebuild ? text : `${text}\n-- rowkit: no-transaction` };
 }
 
-async function resolve(migration: Migration, dialect: Dialect, refusal?: string): Promise<Summed> {
+async function resolve(
+  migration: Migration,
+  dialect: Dialect,
+  refusal?: string,
+): Promise<ChecksummedMigration> {
   const [up, down] = [migration.up, migration.down].map((step) => {
     const text = variantOf(step, dialect.name);
     return typeof text === "string" ? readSections(text, dialect.lexicon) : undefined;
@@ -40,7 +44,10 @@ async function resolve(migration: Migration, dialect: Dialect, refusal?: string)
  * The migrations as they run on one dialect: with their checksums, and with other tools' markers
  * acted on. A refusal waits until the migration is to run, since a ledger may have it already.
  */
-export function resolveMigrations(all: readonly Migration[], dialect: Dialect): Promise<Summed[]> {
+export function resolveMigrations(
+  all: readonly Migration[],
+  dialect: Dialect,
+): Promise<ChecksummedMigration[]> {
   const refusals = refusalsByName(all.map(({ id }) => id));
   // What has a down step of its own is no undo file.
   for (const { id, down } of all) if (down !== undefined) refusals.delete(id);

@@ -16,14 +16,14 @@ export type MigrationState =
 export interface Standing {
   readonly id: string;
   readonly state: MigrationState;
-  readonly migration?: Summed | undefined;
+  readonly migration?: ChecksummedMigration | undefined;
   readonly entry?: Entry | undefined;
   /** The id of the row that makes it `renamed` or `out_of_order`. */
   readonly other?: string | undefined;
 }
 
 /** A migration, with its checksum. */
-export interface Summed extends Migration {
+export interface ChecksummedMigration extends Migration {
   readonly checksum: string | null;
   /** That of the up text with any undo part left in, which a ledger may hold instead. */
   readonly wholeChecksum: string | null;
@@ -32,7 +32,10 @@ export interface Summed extends Migration {
 }
 
 /** Sets the code's migrations against the ledger, both in order. */
-export function compare(migrations: readonly Summed[], entries: readonly Entry[]): Standing[] {
+export function compare(
+  migrations: readonly ChecksummedMigration[],
+  entries: readonly Entry[],
+): Standing[] {
   const unmatched = new Map(entries.map((entry) => [sortKey(entry.id), entry]));
   const pairs = migrations.map((migration) => {
     const key = sortKey(migration.id);

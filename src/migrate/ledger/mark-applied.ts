@@ -1,14 +1,14 @@
 import { batch } from "../../run/query/batch.ts";
 import { checkSearchPath } from "../apply/search-path.ts";
-import { compare, type Summed } from "./compare-ledger.ts";
+import { type ChecksummedMigration, compare } from "./compare-ledger.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** The migrations that have no row in the ledger. */
 export async function readPending(
   ledger: Ledger,
-  all: readonly Summed[],
+  all: readonly ChecksummedMigration[],
   signal?: AbortSignal,
-): Promise<Summed[]> {
+): Promise<ChecksummedMigration[]> {
   const entries = await ledger.read(signal);
   checkSearchPath(all, entries);
   return compare(all, entries ?? []).flatMap(({ entry, migration }) =>
@@ -19,7 +19,7 @@ export async function readPending(
 /** Writes a row for each of the migrations, all or nothing. */
 export async function markApplied(
   ledger: Ledger,
-  migrations: readonly Summed[],
+  migrations: readonly ChecksummedMigration[],
   signal?: AbortSignal,
 ): Promise<void> {
   if (!migrations.length) return;

@@ -1,6 +1,6 @@
+import { isRecord } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
-import { isRecord } from "../../run/database/options.ts";
 import type { ColumnType } from "../../shape/column.ts";
 import { checkLength, readJson } from "../limits.ts";
 import { byName, only } from "../list/parameters.ts";

@@ -1,5 +1,5 @@
+import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions, FLAG } from "../../run/database/options.ts";
 import { type Column, type ColumnType, columnType } from "../../shape/column.ts";
 import type { Flat, InferInsert, InferPatch } from "../../table/define/infer.ts";
 import { LIST, RECORD } from "../../table/define/option-rules.ts";

@@ -1,4 +1,4 @@
-import { isRecord } from "../../run/database/options.ts";
+import { isRecord } from "../../arguments/check-options.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { compare, isNotNull, isNull } from "../../table/expression/comparisons.ts";

@@ -1,4 +1,4 @@
-import { checkOptions } from "../../run/database/options.ts";
+import { checkOptions } from "../../arguments/check-options.ts";
 import { LIST } from "../../table/define/option-rules.ts";
 import { asTable, type Table } from "../../table/define/table.ts";
 import type { FieldName } from "../../table/define/table-options.ts";

@@ -1,5 +1,5 @@
+import { checkOptions, FLAG, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions, FLAG, type OptionRules } from "../../run/database/options.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import { LIST } from "../../table/define/option-rules.ts";
 import { asTable, type Table } from "../../table/define/table.ts";

@@ -2,9 +2,9 @@ import { DbError } from "../../error/db-error.ts";
 import { type Attempt, type DriverFault, fromDriverError } from "../../error/diagnosis.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Dialect } from "../../sql/dialects/dialect.ts";
-import type { Core } from "../database/config.ts";
+import type { DatabaseConfig } from "../database/config.ts";
 import type { Eventually } from "../driver.ts";
-import { checkSignal, within } from "./wait.ts";
+import { checkSignal, waitFor } from "./wait.ts";
 
 /** What a call sends: one statement, several, or none that the user wrote. */
 export type Sent = Statement | readonly Statement[] | undefined;
@@ -17,16 +17,16 @@ export function mayWrite({ text, traits }: Statement, dialect: Dialect): boolean
   return traits.effect !== "read" || !!dialect.mayWrite?.(text);
 }
 
-function translate(core: Core, thrown: unknown, sent: Sent, isFinal: boolean): DbError {
+function translate(config: DatabaseConfig, thrown: unknown, sent: Sent, isFinal: boolean): DbError {
   const commits =
-    isFinal && (!sent || [sent].flat().some((statement) => mayWrite(statement, core.dialect)));
+    isFinal && (!sent || [sent].flat().some((statement) => mayWrite(statement, config.dialect)));
   if (!Array.isArray(sent)) {
-    return fromDriverError(thrown, core.dialect.diagnose, { ...(sent as Attempt), commits });
+    return fromDriverError(thrown, config.dialect.diagnose, { ...(sent as Attempt), commits });
   }
   const fault: DriverFault = Object(thrown);
   const index = (fault.statementIndex ?? fault.index) as number;
   const args = sent.flatMap((statement) => statement.args);
-  const error = fromDriverError(thrown, core.dialect.diagnose, {
+  const error = fromDriverError(thrown, config.dialect.diagnose, {
     text: sent[index]?.text,
     args,
     commits,
@@ -39,32 +39,32 @@ function translate(core: Core, thrown: unknown, sent: Sent, isFinal: boolean): D
  * throws comes out as a `DbError`. `commits` says that the call makes permanent whatever it writes.
  */
 export function callDriver<T>(
-  core: Core,
+  config: DatabaseConfig,
   call: Call<T>,
   sent: Sent,
   commits: boolean,
   signal: AbortSignal | undefined,
 ): Eventually<T> {
   checkSignal(signal);
-  const millis = core.timeout;
+  const millis = config.timeout;
   const cancel =
-    (signal || millis) && !core.driver.limits.blocking ? new AbortController() : undefined;
+    (signal || millis) && !config.driver.limits.blocking ? new AbortController() : undefined;
   let answer: Eventually<T>;
   try {
     answer = call(cancel?.signal);
   } catch (thrown) {
-    throw translate(core, thrown, sent, commits);
+    throw translate(config, thrown, sent, commits);
   }
   if (!(answer instanceof Promise)) return answer;
   const translated = answer.catch((thrown) => {
-    throw translate(core, thrown, sent, commits);
+    throw translate(config, thrown, sent, commits);
   });
   if (!cancel) return translated;
   const sql = (sent as Statement | undefined)?.text;
-  return within(translated, {
+  return waitFor(translated, {
     signal,
     millis,
-    expired: () => new DbError("timeout", `No answer within the timeout of ${millis} ms`, { sql }),
+    expired: () => new DbError("timeout", `No answer waitFor the timeout of ${millis} ms`, { sql }),
     abandon: () => cancel.abort(),
   });
 }

@@ -2,15 +2,15 @@ import { DbError } from "../../error/db-error.ts";
 import { fromDriverError } from "../../error/diagnosis.ts";
 import type { Result } from "../../shape/result.ts";
 import { fixedStatement } from "../../sql/compile/compile.ts";
-import type { Core } from "../database/config.ts";
+import type { DatabaseConfig } from "../database/config.ts";
 import type { Connection, Driver, Eventually } from "../driver.ts";
 import { type Call, callDriver, type Sent } from "./call-driver.ts";
-import type { Gate } from "./semaphore.ts";
-import { checkSignal, type Patience, settlesAtOnce, within } from "./wait.ts";
+import type { Semaphore } from "./semaphore.ts";
+import { checkSignal, settlesAtOnce, type WaitOptions, waitFor } from "./wait.ts";
 
 /** The error for a wait for a connection that has run out. */
 export function noConnection(millis: number, isFull: boolean, holders = "other work"): DbError {
-  const time = `within the acquireTimeout of ${millis} ms`;
+  const time = `waitFor the acquireTimeout of ${millis} ms`;
   if (isFull)
     return new DbError("busy", `No connection came free ${time}: ${holders} holds each one`);
   const causes = "the server does not answer the login, or the client's other users hold the pool";
@@ -18,8 +18,11 @@ export function noConnection(millis: number, isFull: boolean, holders = "other w
 }
 
 /** How long a caller waits for a connection, and what it is told if none comes. */
-export function connectionPatience(core: Core, signal: AbortSignal | undefined): Patience {
-  const { acquireTimeout: millis, driver, state } = core;
+export function connectionWait(
+  config: DatabaseConfig,
+  signal: AbortSignal | undefined,
+): WaitOptions {
+  const { acquireTimeout: millis, driver, state } = config;
   const expired = (): DbError => {
     const holders: string[] = [];
     if (state.transactions || !driver.isFull) holders.push("an open transaction or iterator");
@@ -32,18 +35,18 @@ export function connectionPatience(core: Core, signal: AbortSignal | undefined):
 }
 
 /** A reserved connection, with its place in the queue. */
-export class Lease {
-  readonly core: Core;
+export class ReservedConnection {
+  readonly config: DatabaseConfig;
   readonly connection: Connection;
   /** The call that the driver is still working on, even if its caller has stopped waiting. */
   pending: Promise<unknown> | undefined;
-  readonly #gate: Gate | undefined;
+  readonly #semaphore: Semaphore | undefined;
   #isReleased = false;
 
-  constructor(core: Core, connection: Connection, gate: Gate | undefined) {
-    this.core = core;
+  constructor(config: DatabaseConfig, connection: Connection, semaphore: Semaphore | undefined) {
+    this.config = config;
     this.connection = connection;
-    this.#gate = gate;
+    this.#semaphore = semaphore;
   }
 
   /** Calls the connection, as `callDriver` does. */
@@ -59,12 +62,12 @@ export class Lease {
       }
       return answer;
     };
-    return callDriver(this.core, noted, sent, commits, signal);
+    return callDriver(this.config, noted, sent, commits, signal);
   }
 
   /** Runs SQL that rowkit wrote. */
   run(text: string): Eventually<Result> {
-    const statement = fixedStatement(text, this.core.dialect);
+    const statement = fixedStatement(text, this.config.dialect);
     return this.call((cancel) => this.connection.run(statement, cancel), statement, false);
   }
 
@@ -75,36 +78,36 @@ export class Lease {
     try {
       this.connection.release(broken || this.pending !== undefined);
     } finally {
-      this.#gate?.leave();
-      this.core.state.done();
+      this.#semaphore?.leave();
+      this.config.state.done();
     }
   }
 }
 
-/** Reserves one of `driver`'s connections, after a place at `gate`. Throws `busy` or `aborted`. */
+/** Reserves one of `driver`'s connections, after a place at `semaphore`. Throws `busy` or `aborted`. */
 export async function lease(
-  core: Core,
+  config: DatabaseConfig,
   driver: Driver,
-  gate: Gate | undefined,
+  semaphore: Semaphore | undefined,
   signal: AbortSignal | undefined,
-): Promise<Lease> {
+): Promise<ReservedConnection> {
   checkSignal(signal);
   let isInside = false;
-  core.state.busy();
+  config.state.busy();
   try {
-    const turn = gate?.enter(() => connectionPatience(core, signal));
+    const turn = semaphore?.enter(() => connectionWait(config, signal));
     if (turn) await turn;
     isInside = true;
     const reserved = driver.reserve?.() as Eventually<Connection>;
-    if (!(reserved instanceof Promise)) return new Lease(core, reserved, gate);
+    if (!(reserved instanceof Promise)) return new ReservedConnection(config, reserved, semaphore);
     const abandon = (): unknown => reserved.then((late) => late.release(false)).catch(() => {});
     if (!(await settlesAtOnce(reserved))) {
-      await within(reserved, { ...connectionPatience(core, signal), abandon });
+      await waitFor(reserved, { ...connectionWait(config, signal), abandon });
     }
-    return new Lease(core, await reserved, gate);
+    return new ReservedConnection(config, await reserved, semaphore);
   } catch (thrown) {
-    if (isInside) gate?.leave();
-    core.state.done();
-    throw fromDriverError(thrown, core.dialect.diagnose, {});
+    if (isInside) semaphore?.leave();
+    config.state.done();
+    throw fromDriverError(thrown, config.dialect.diagnose, {});
   }
 }

@@ -1,7 +1,7 @@
-import { type Patience, within } from "./wait.ts";
+import { type WaitOptions, waitFor } from "./wait.ts";
 
 /** A fair queue for a number of places. */
-export class Gate {
+export class Semaphore {
   #free: number;
   #waiting: Set<() => void> | undefined;
 
@@ -15,7 +15,7 @@ export class Gate {
   }
 
   /** Takes a place: at once, returning nothing, or when its turn comes. */
-  enter(patience: () => Patience): Promise<void> | undefined {
+  enter(waitOptions: () => WaitOptions): Promise<void> | undefined {
     if (this.#free > 0) {
       this.#free--;
       return undefined;
@@ -28,7 +28,10 @@ export class Gate {
       waiting.add(admit);
     });
     // A waiter that gives up just as its turn comes passes the place on.
-    return within(turn, { ...patience(), abandon: () => waiting.delete(admit) || this.leave() });
+    return waitFor(turn, {
+      ...waitOptions(),
+      abandon: () => waiting.delete(admit) || this.leave(),
+    });
   }
 
   /** Gives a place back, to whoever has waited longest. */

@@ -12,7 +12,7 @@ export function aborted(signal: AbortSignal): DbError {
 }
 
 /** What ends a wait early. */
-export interface Patience {
+export interface WaitOptions {
   readonly signal?: AbortSignal | undefined;
   readonly millis?: number | undefined;
   /** The error for when the time is up; if it gives none, the time starts again. */
@@ -22,8 +22,8 @@ export interface Patience {
 }
 
 /** Settles as `work` does, unless patience ends first. A later failure of `work` is ignored. */
-export function within<T>(work: Promise<T>, patience: Patience): Promise<T> {
-  const { signal, millis } = patience;
+export function waitFor<T>(work: Promise<T>, waitOptions: WaitOptions): Promise<T> {
+  const { signal, millis } = waitOptions;
   if (!signal && millis === undefined) return work;
   return new Promise((resolve, reject) => {
     const stop = (): void => {
@@ -33,12 +33,12 @@ export function within<T>(work: Promise<T>, patience: Patience): Promise<T> {
     const giveUp = (error: DbError | undefined): void => {
       if (!error) return;
       stop();
-      patience.abandon?.();
+      waitOptions.abandon?.();
       reject(error);
     };
     const onAbort = (): void => giveUp(aborted(signal as AbortSignal));
     const timer =
-      millis === undefined ? undefined : setInterval(() => giveUp(patience.expired?.()), millis);
+      millis === undefined ? undefined : setInterval(() => giveUp(waitOptions.expired?.()), millis);
     signal?.addEventListener("abort", onAbort);
     work.then(stop, stop);
     work.then(resolve, reject);
@@ -67,7 +67,7 @@ export function backOff(attempt: number, longest: number, signal?: AbortSignal):
   const pause = new Promise<void>((resolve) => {
     timer = setTimeout(resolve, millis);
   });
-  return within(pause, { signal, abandon: () => clearTimeout(timer) });
+  return waitFor(pause, { signal, abandon: () => clearTimeout(timer) });
 }
 
 /**

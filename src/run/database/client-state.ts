@@ -1,9 +1,9 @@
-import { Gate } from "../connection/semaphore.ts";
+import { Semaphore } from "../connection/semaphore.ts";
 
 /** What all wrappers of one client share. */
 export class ClientState {
   /** One place for each connection that can be reserved. */
-  readonly gate: Gate;
+  readonly semaphore: Semaphore;
   /** Open transactions. */
   transactions = 0;
   /** Iterators that share the only connection. Reads may run beside them. */
@@ -16,7 +16,7 @@ export class ClientState {
   #onIdle: (() => void) | undefined;
 
   constructor(connections: number) {
-    this.gate = new Gate(connections);
+    this.semaphore = new Semaphore(connections);
   }
 
   /** Counts work that `close` must wait for. Each call is paired with one of `done`. */
@@ -36,12 +36,12 @@ export class ClientState {
     return work;
   }
 
-  /** Resolves when no work is left. What still lingers after `patience` milliseconds is ended. */
-  async idle(patience: number): Promise<void> {
+  /** Resolves when no work is left. What still lingers after `waitOptions` milliseconds is ended. */
+  async idle(waitOptions: number): Promise<void> {
     if (!this.#working) return;
     const timer = setInterval(() => {
       for (const end of this.lingering) end();
-    }, patience);
+    }, waitOptions);
     await new Promise<void>((resolve) => {
       this.#onIdle = resolve;
     });

@@ -1,3 +1,4 @@
+import { checkOptions } from "../../arguments/check-options.ts";
 import { DbError } from "../../error/db-error.ts";
 import type { ColumnType } from "../../shape/column.ts";
 import type { Target } from "../../sql/compile/encode.ts";
@@ -6,10 +7,10 @@ import type { Driver } from "../driver.ts";
 import type { Hook } from "../hooks/hooks.ts";
 import { contextStorage } from "../transaction/context.ts";
 import { type ClientState, stateOf } from "./client-state.ts";
-import { ACQUIRE_TIMEOUT, checkOptions, DB_OPTIONS, type DbOptions } from "./options.ts";
+import { ACQUIRE_TIMEOUT, DB_OPTIONS, type DbOptions } from "./options.ts";
 
 /** A driver with its settings: what a database and all its transactions run on. */
-export interface Core extends Target {
+export interface DatabaseConfig extends Target {
   readonly driver: Driver;
   readonly state: ClientState;
   readonly hooks: readonly Hook[];
@@ -19,12 +20,12 @@ export interface Core extends Target {
 }
 
 /** Wrappers of the same `client` share a queue. Throws `misuse` or `unsupported` for an option. */
-export function makeCore(
+export function makeConfig(
   client: object,
   driver: Driver,
   dialect: Dialect,
   options: DbOptions = {},
-): Core {
+): DatabaseConfig {
   checkOptions(options, DB_OPTIONS);
   const { hooks = [], timeout, acquireTimeout = ACQUIRE_TIMEOUT, ambient = false } = options;
   if (timeout && driver.limits.blocking) {

@@ -4,7 +4,7 @@ import type { Statement } from "../../sql/compile/compile.ts";
 import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { type Call, callDriver, type Sent } from "../connection/call-driver.ts";
 import type { BatchOptions, Driver, Eventually } from "../driver.ts";
-import { makeCore } from "./config.ts";
+import { makeConfig } from "./config.ts";
 import type { DbOptions } from "./options.ts";
 import { type BatchDb, type Db, type HANDLE, Session } from "./session.ts";
 
@@ -16,7 +16,7 @@ export class Database extends Session implements Db {
   declare readonly [HANDLE]: "db";
 
   current(): Session {
-    if (this.core.state.closing) throw misuse("The database is closed. Is an await missing?");
+    if (this.config.state.closing) throw misuse("The database is closed. Is an await missing?");
     return this;
   }
 
@@ -27,18 +27,18 @@ export class Database extends Session implements Db {
     _writes: boolean,
     signal?: AbortSignal,
   ): Eventually<T> {
-    const answer = callDriver(this.core, call, sent, true, signal);
-    return answer instanceof Promise ? this.core.state.track(answer) : answer;
+    const answer = callDriver(this.config, call, sent, true, signal);
+    return answer instanceof Promise ? this.config.state.track(answer) : answer;
   }
 
   send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
-    const call: Call<Result> = (cancel) => this.core.driver.run(statement, cancel);
+    const call: Call<Result> = (cancel) => this.config.driver.run(statement, cancel);
     return this.autocommit(call, statement, statement.traits.effect !== "read", signal);
   }
 
   sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
     const call: Call<Result[]> = (signal) => {
-      const { driver } = this.core;
+      const { driver } = this.config;
       if (!driver.batch) throw new DbError("unsupported", "The driver has no batch");
       return driver.batch(statements, { ...options, signal });
     };
@@ -47,11 +47,11 @@ export class Database extends Session implements Db {
   }
 
   async close(): Promise<void> {
-    const { core } = this;
-    core.state.closing ??= core.state
-      .idle(core.acquireTimeout)
-      .then(() => callDriver(core, () => core.driver.close(), undefined, false, undefined));
-    await core.state.closing;
+    const { config } = this;
+    config.state.closing ??= config.state
+      .idle(config.acquireTimeout)
+      .then(() => callDriver(config, () => config.driver.close(), undefined, false, undefined));
+    await config.state.closing;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -66,6 +66,6 @@ export function batchDb(
   dialect: Dialect,
   options?: DbOptions,
 ): BatchDb {
-  const db = new Database(makeCore(client, driver, dialect, options));
+  const db = new Database(makeConfig(client, driver, dialect, options));
   return Object.assign(db, { batchOnly: true } as const);
 }

@@ -4,15 +4,19 @@ import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { type Call, callDriver, type Sent } from "../connection/call-driver.ts";
-import { connectionPatience, type Lease, lease } from "../connection/reserved-connection.ts";
+import {
+  connectionWait,
+  lease,
+  type ReservedConnection,
+} from "../connection/reserved-connection.ts";
 import { retryBusy } from "../connection/wait.ts";
 import type { BatchOptions, Driver, Eventually } from "../driver.ts";
-import { commitScope, rollBackScope } from "../transaction/commit-or-rollback.ts";
+import { commit, rollBack } from "../transaction/commit-or-rollback.ts";
 import { currentFrame } from "../transaction/context.ts";
 import { ENGINES } from "../transaction/engines.ts";
 import { type BeginOptions, beginTransaction } from "../transaction/open.ts";
-import type { Scope } from "../transaction/transaction.ts";
-import { type Core, makeCore } from "./config.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import { type DatabaseConfig, makeConfig } from "./config.ts";
 import { Database } from "./database.ts";
 import type { DbOptions } from "./options.ts";
 import type { Db, Session } from "./session.ts";
@@ -24,18 +28,18 @@ export class InteractiveDatabase extends Database {
   /** Whether an iterator may keep a connection. If not, it takes all its rows at once. */
   readonly streams: boolean = true;
 
-  constructor(core: Core, readers?: Driver) {
-    super(core);
+  constructor(config: DatabaseConfig, readers?: Driver) {
+    super(config);
     this.readers = readers;
   }
 
   /** The innermost transaction of this client whose callback the running code came from. */
-  #surrounding(): Scope | undefined {
-    const { state, ambient } = this.core;
+  #surrounding(): Transaction | undefined {
+    const { state, ambient } = this.config;
     if (!state.transactions && !ambient) return undefined;
-    for (let frame = currentFrame<Scope>(); frame; frame = frame.outer) {
+    for (let frame = currentFrame<Transaction>(); frame; frame = frame.outer) {
       const { tx } = frame;
-      if (tx.core.state !== state || tx.state === "committed") continue;
+      if (tx.config.state !== state || tx.state === "committed") continue;
       // What is left running by a callback that was rolled back must not commit by itself.
       if (ambient || !tx.isUndone) return tx;
     }
@@ -45,14 +49,14 @@ export class InteractiveDatabase extends Database {
   override current(): Session {
     const surrounding = this.#surrounding();
     if (!surrounding) return super.current();
-    if (this.core.ambient) return surrounding.current();
+    if (this.config.ambient) return surrounding.current();
     throw misuse(
       "The database was used inside its own withTx: use the tx that the callback is given, or outside(), or the ambient option",
     );
   }
 
   override watch(outcome: Promise<unknown>): void {
-    if (this.core.ambient) this.#surrounding()?.watch(outcome);
+    if (this.config.ambient) this.#surrounding()?.watch(outcome);
   }
 
   override async close(): Promise<void> {
@@ -63,28 +67,29 @@ export class InteractiveDatabase extends Database {
   }
 
   /** Reserves a connection. One that `onlyReads` may be a reader. */
-  lease(onlyReads: boolean, signal: AbortSignal | undefined): Promise<Lease> {
-    const { core, readers } = this;
+  lease(onlyReads: boolean, signal: AbortSignal | undefined): Promise<ReservedConnection> {
+    const { config, readers } = this;
     return onlyReads && readers
-      ? lease(core, readers, undefined, signal)
-      : lease(core, core.driver, core.state.gate, signal);
+      ? lease(config, readers, undefined, signal)
+      : lease(config, config.driver, config.state.semaphore, signal);
   }
 
   /** Begins a transaction. */
-  begin(options: BeginOptions): Promise<Scope> {
+  begin(options: BeginOptions): Promise<Transaction> {
     return beginTransaction(this.lease(options.readOnly ?? false, options.signal), options);
   }
 
   /** Hands a call to the driver as soon as a connection is free. It takes no place for itself. */
   #whenFree<T>(call: Call<T>, sent: Sent, writes: boolean, signal?: AbortSignal): Eventually<T> {
-    const { core } = this;
-    const { gate, cursors } = core.state;
-    if (gate.isOpen || (cursors && !writes)) return callDriver(core, call, sent, true, signal);
-    return (gate.enter(() => connectionPatience(core, signal)) as Promise<void>).then(() => {
+    const { config } = this;
+    const { semaphore, cursors } = config.state;
+    if (semaphore.isOpen || (cursors && !writes))
+      return callDriver(config, call, sent, true, signal);
+    return (semaphore.enter(() => connectionWait(config, signal)) as Promise<void>).then(() => {
       try {
-        return callDriver(core, call, sent, true, signal);
+        return callDriver(config, call, sent, true, signal);
       } finally {
-        gate.leave();
+        semaphore.leave();
       }
     });
   }
@@ -95,7 +100,7 @@ export class InteractiveDatabase extends Database {
     writes: boolean,
     signal?: AbortSignal,
   ): Eventually<T> {
-    const { state, acquireTimeout } = this.core;
+    const { state, acquireTimeout } = this.config;
     let answer: Eventually<T>;
     try {
       answer = this.#whenFree(call, sent, writes, signal);
@@ -111,10 +116,10 @@ export class InteractiveDatabase extends Database {
   }
 
   override send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
-    const { core, readers } = this;
-    if (readers && !core.state.gate.isOpen && statement.traits.effect === "read") {
+    const { config, readers } = this;
+    if (readers && !config.state.semaphore.isOpen && statement.traits.effect === "read") {
       try {
-        return callDriver(core, () => readers.run(statement), statement, false, signal);
+        return callDriver(config, () => readers.run(statement), statement, false, signal);
       } catch (error) {
         if (!isForWriter(error)) throw error;
       }
@@ -126,7 +131,7 @@ export class InteractiveDatabase extends Database {
     const fitsOneRequest =
       ENGINES[this.dialect].batchesSchema ||
       statements.every(({ traits }) => traits.effect !== "other");
-    if (this.core.driver.batch && fitsOneRequest) return super.sendAll(statements, options);
+    if (this.config.driver.batch && fitsOneRequest) return super.sendAll(statements, options);
     const send = (): Promise<Result[]> => this.#sendInTransaction(statements, options);
     // The batch was rolled back, and the driver prepares its statements anew.
     return send().catch((error) =>
@@ -141,14 +146,14 @@ export class InteractiveDatabase extends Database {
     if (options.foreignKeys === false) {
       throw new DbError("unsupported", "This driver has no batch that turns foreign keys off");
     }
-    const scope = await this.begin({ signal: options.signal });
+    const tx = await this.begin({ signal: options.signal });
     let results: Result[];
     try {
-      results = await scope.sendAll(statements, {});
+      results = await tx.sendAll(statements, {});
     } catch (error) {
-      throw await rollBackScope(scope, error);
+      throw await rollBack(tx, error);
     }
-    await commitScope(scope);
+    await commit(tx);
     return results;
   }
 }
@@ -165,5 +170,5 @@ export function interactiveDb(
   dialect: Dialect,
   options?: DbOptions,
 ): Db {
-  return new InteractiveDatabase(makeCore(client, driver, dialect, options));
+  return new InteractiveDatabase(makeConfig(client, driver, dialect, options));
 }

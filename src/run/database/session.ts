@@ -6,7 +6,7 @@ import type { Statement } from "../../sql/compile/compile.ts";
 import { Sql } from "../../sql/fragment.ts";
 import type { BatchOptions, Eventually } from "../driver.ts";
 import { type HookStart, type Observed, observe } from "../hooks/hooks.ts";
-import type { Core } from "./config.ts";
+import type { DatabaseConfig } from "./config.ts";
 
 /** Tells a database from a transaction, for the type checker only. */
 export declare const HANDLE: unique symbol;
@@ -41,13 +41,13 @@ export type Queryable = Db | Tx;
 /** The inside of a {@linkcode Queryable}. */
 export abstract class Session {
   readonly dialect: DialectName;
-  readonly core: Core;
+  readonly config: DatabaseConfig;
   /** The start of the transaction that this is, as hooks saw it. */
   transaction: HookStart | undefined;
 
-  constructor(core: Core) {
-    this.core = core;
-    this.dialect = core.dialect.name;
+  constructor(config: DatabaseConfig) {
+    this.config = config;
+    this.dialect = config.dialect.name;
   }
 
   /** The session that a call made here and now runs on. Throws `misuse` if there is none. */
@@ -66,7 +66,7 @@ export abstract class Session {
     operation: HookStart["operation"],
     statements: readonly Pick<Statement, "text" | "args">[],
   ): Observed | undefined {
-    const { hooks } = this.core;
+    const { hooks } = this.config;
     if (!hooks.length) return undefined;
     const { dialect, transaction } = this;
     return observe(hooks, { operation, dialect, transaction }, statements);

@@ -1,6 +1,6 @@
+import { checkOptions, FLAG, type OptionRules } from "../../arguments/check-options.ts";
 import { isDbError } from "../../error/db-error.ts";
 import type { Value } from "../../sql/compile/encode.ts";
-import { checkOptions, FLAG, type OptionRules } from "../database/options.ts";
 import type { Hook, HookEnd, HookStart } from "./hooks.ts";
 
 /** One finished query, batch, script or transaction. */

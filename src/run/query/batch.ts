@@ -7,7 +7,7 @@ import { type Queryable, sessionOf, watched } from "../database/session.ts";
 import type { Observed } from "../hooks/hooks.ts";
 import { type ExecResult, summarize } from "./exec.ts";
 import { rowsAffected } from "./run-query.ts";
-import { prepare } from "./to-statement.ts";
+import { toStatement } from "./to-statement.ts";
 
 /**
  * For each query of a batch: its rows if it has a shape, and else what it did.
@@ -36,11 +36,11 @@ async function run(
   let observed: Observed | undefined;
   try {
     const session = sessionOf(db);
-    const { core } = session;
+    const { config } = session;
     if (!Array.isArray(queries)) throw misuse("batch takes an array of queries");
     const signal = signalOf(options);
     const fragments = eachOf(queries, (query) => asSql(query, "batch"));
-    const statements = eachOf(fragments, (fragment) => prepare(core, fragment));
+    const statements = eachOf(fragments, (fragment) => toStatement(config, fragment));
     if (!statements.length) return [];
     observed = session.observe("batch", statements);
     const results = await session.sendAll(statements, { signal });
@@ -49,7 +49,7 @@ async function run(
       const shape = Sql.shape(fragments[i] as Sql);
       const statement = statements[i] as Statement;
       rowCount += result.rows.length || rowsAffected(result, statement);
-      return (shape ? decodeAll : summarize)(shape, result, core.dialect.values, statement);
+      return (shape ? decodeAll : summarize)(shape, result, config.dialect.values, statement);
     });
     observed?.end(rowCount);
     return answers;

@@ -2,7 +2,7 @@ import { readNatural } from "../../shape/decode/untyped.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import type { RunOptions } from "../database/options.ts";
 import type { Queryable } from "../database/session.ts";
-import { type Finish, perform, rowsAffected } from "./run-query.ts";
+import { type Finish, rowsAffected, runQuery } from "./run-query.ts";
 
 /** What a statement did. */
 export interface ExecResult {
@@ -24,5 +24,5 @@ export const summarize: Finish<ExecResult> = (_shape, result, _values, statement
 
 /** Runs one statement for its effect. Two statements in one text are `misuse`. */
 export function exec(db: Queryable, query: Fragment, options?: RunOptions): Promise<ExecResult> {
-  return perform(db, query, summarize, options);
+  return runQuery(db, query, summarize, options);
 }

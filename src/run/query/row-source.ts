@@ -6,9 +6,9 @@ import { retryBusy } from "../connection/wait.ts";
 import { InteractiveDatabase, isForWriter } from "../database/interactive-database.ts";
 import type { Session } from "../database/session.ts";
 import type { Connection, Cursor } from "../driver.ts";
-import { commitScope, rollBackScope } from "../transaction/commit-or-rollback.ts";
+import { commit, rollBack } from "../transaction/commit-or-rollback.ts";
 import { ENGINES } from "../transaction/engines.ts";
-import { type OpenCursor, Scope } from "../transaction/transaction.ts";
+import { type OpenCursor, Transaction } from "../transaction/transaction.ts";
 import { changeDetector } from "./change-detector.ts";
 
 /** Where an iterator's rows come from. */
@@ -45,13 +45,13 @@ async function buffered(session: Session, { statement, signal }: Request): Promi
 let declared = 0;
 
 /** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
-async function declare(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
+async function declare(tx: Transaction, { statement, signal }: Request): Promise<RowSource> {
   const name = `rowkit_cursor_${++declared}`;
   const { traits, shape } = statement;
   const text = `declare ${name} no scroll cursor for ${statement.text}`;
-  await scope.send({ text, args: statement.args, traits, once: true }, signal);
+  await tx.send({ text, args: statement.args, traits, once: true }, signal);
   const send = (text: string, signal?: AbortSignal): Result | Promise<Result> =>
-    scope.current().send({ text, args: [], traits, shape, once: true }, signal);
+    tx.current().send({ text, args: [], traits, shape, once: true }, signal);
   return {
     read: (count) => send(`fetch ${count} from ${name}`, signal),
     closing: `close ${name}`,
@@ -61,15 +61,15 @@ async function declare(scope: Scope, { statement, signal }: Request): Promise<Ro
 
 /** A cursor in a transaction of its own, which lasts as long as it does. */
 async function declareAlone(db: InteractiveDatabase, request: Request): Promise<RowSource> {
-  const scope = await db.begin({ signal: request.signal });
+  const tx = await db.begin({ signal: request.signal });
   try {
-    const { read } = await declare(scope, request);
+    const { read } = await declare(tx, request);
     return {
       read,
-      close: (failure) => (failure ? rollBackScope(scope, failure) : commitScope(scope)),
+      close: (failure) => (failure ? rollBack(tx, failure) : commit(tx)),
     };
   } catch (error) {
-    throw await rollBackScope(scope, error);
+    throw await rollBack(tx, error);
   }
 }
 
@@ -77,10 +77,10 @@ async function declareAlone(db: InteractiveDatabase, request: Request): Promise<
  * A driver's cursor inside a transaction. SQLite would show it the transaction's later writes, so
  * a loop that inserts what it reads would never end: before those, it takes in the rest.
  */
-async function iterateWithin(scope: Scope, { statement, signal }: Request): Promise<RowSource> {
-  const { connection } = scope.trunk.lease;
+async function iterateWithin(tx: Transaction, { statement, signal }: Request): Promise<RowSource> {
+  const { connection } = tx.shared.lease;
   const open = (): Cursor => connection.cursor?.(statement) as Cursor;
-  const cursor = await scope.use(open, statement, signal);
+  const cursor = await tx.use(open, statement, signal);
   let rest: Result | undefined;
   const mayChangeRows = changeDetector(connection, statement);
   return {
@@ -93,26 +93,26 @@ async function iterateWithin(scope: Scope, { statement, signal }: Request): Prom
         rest &&= { ...rest, rows: [] };
         return taken ?? cursor.read(count);
       };
-      return scope.current().use(next, statement, signal);
+      return tx.current().use(next, statement, signal);
     },
     close: () => cursor.close(),
   };
 }
 
 /** A source that its transaction knows of, and ends when it ends itself. */
-async function within(scope: Scope, request: Request): Promise<RowSource> {
-  const isDeclared = ENGINES[scope.dialect].declaresCursors;
-  const isStreamed = isDeclared || scope.trunk.lease.connection.cursor;
+async function waitFor(tx: Transaction, request: Request): Promise<RowSource> {
+  const isDeclared = ENGINES[tx.dialect].declaresCursors;
+  const isStreamed = isDeclared || tx.shared.lease.connection.cursor;
   const open =
     request.statement.traits.effect !== "read" || !isStreamed
       ? buffered
       : isDeclared
         ? declare
         : iterateWithin;
-  const source: RowSource = await open(scope, request);
-  const { cursors } = scope.trunk;
+  const source: RowSource = await open(tx, request);
+  const { cursors } = tx.shared;
   const cursor: OpenCursor = {
-    scope,
+    tx,
     closing: source.closing,
     beforeChange: (statement) => source.beforeChange?.(statement),
     end() {
@@ -122,7 +122,7 @@ async function within(scope: Scope, request: Request): Promise<RowSource> {
     },
   };
   cursors.add(cursor);
-  if (scope.state !== "open" || scope.isUndone) cursor.end();
+  if (tx.state !== "open" || tx.isUndone) cursor.end();
   return { read: source.read, close: () => cursors.delete(cursor) && source.close() };
 }
 
@@ -135,8 +135,8 @@ async function iterateAlone(
   request: Request,
   onReader: boolean,
 ): Promise<RowSource> {
-  const { core } = db;
-  const { state } = core;
+  const { config } = db;
+  const { state } = config;
   const { statement, signal } = request;
   const shared = !onReader && state.cursors ? sharedBy.get(state) : undefined;
   const lease = shared ?? (await db.lease(onReader, signal));
@@ -150,7 +150,7 @@ async function iterateAlone(
     state.cursors++;
   }
   const release = (): unknown => (onReader || --state.cursors === 0) && lease.release(false);
-  const call = <T>(fn: () => T): T => callDriver(core, fn, statement, false, signal) as T;
+  const call = <T>(fn: () => T): T => callDriver(config, fn, statement, false, signal) as T;
   // The first read takes the lock, so it belongs to the opening, which can be tried again.
   const start = (): RowSource => {
     const cursor = connection.cursor?.(statement) as Cursor;
@@ -176,7 +176,7 @@ async function iterateAlone(
     try {
       return call(start);
     } catch (error) {
-      const deadline = onReader ? 0 : Date.now() + core.acquireTimeout;
+      const deadline = onReader ? 0 : Date.now() + config.acquireTimeout;
       return await retryBusy(error, () => call(start), deadline, signal);
     }
   } catch (error) {
@@ -188,7 +188,7 @@ async function iterateAlone(
 
 /** Opens the best source that the session has for a statement. */
 export function openSource(session: Session, request: Request): Promise<RowSource> {
-  if (session instanceof Scope) return within(session, request);
+  if (session instanceof Transaction) return waitFor(session, request);
   const streams = session instanceof InteractiveDatabase && session.streams;
   if (!streams || request.statement.traits.effect !== "read") return buffered(session, request);
   if (ENGINES[session.dialect].declaresCursors) return declareAlone(session, request);

@@ -8,7 +8,7 @@ import { WRITE } from "../../sql/parse/traits.ts";
 import { type RunOptions, signalOf } from "../database/options.ts";
 import { type Queryable, sessionOf, watched } from "../database/session.ts";
 import type { Observed } from "../hooks/hooks.ts";
-import { about, prepare } from "./to-statement.ts";
+import { toStatement, withStatementText } from "./to-statement.ts";
 
 /** Makes a call's answer out of the driver's. */
 export type Finish<T> = (
@@ -33,27 +33,27 @@ async function run<T>(
   let observed: Observed | undefined;
   try {
     const session = sessionOf(db);
-    const { core } = session;
+    const { config } = session;
     const fragment = asSql(query, "A query");
     const signal = signalOf(options);
-    statement = prepare(core, fragment);
-    if (core.hooks.length) observed = session.observe("query", [statement]);
+    statement = toStatement(config, fragment);
+    if (config.hooks.length) observed = session.observe("query", [statement]);
     const answer = session.send(statement, signal);
     // A driver in this thread has answered already, and an await would cost as much as it did.
     const result = answer instanceof Promise ? await answer : answer;
-    const finished = finish(Sql.shape(fragment), result, core.dialect.values, statement);
+    const finished = finish(Sql.shape(fragment), result, config.dialect.values, statement);
     observed?.end(result.rows.length || rowsAffected(result, statement));
     return finished;
   } catch (thrown) {
     // An error that has a statement already may be a transaction's `cause`: it stays the same object.
-    const error = traceToCaller(about(thrown, statement));
+    const error = traceToCaller(withStatementText(thrown, statement));
     observed?.end(undefined, error);
     throw error;
   }
 }
 
 /** The way of every single query: render, send, decode. */
-export function perform<T>(
+export function runQuery<T>(
   db: Queryable,
   query: Fragment,
   finish: Finish<T>,

@@ -4,13 +4,13 @@ import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import { asSql, type Fragment, type RowOf, Sql } from "../../sql/fragment.ts";
 import { aborted, checkSignal } from "../connection/wait.ts";
-import type { Core } from "../database/config.ts";
+import type { DatabaseConfig } from "../database/config.ts";
 import { type RunOptions, signalOf } from "../database/options.ts";
 import { type Queryable, sessionOf } from "../database/session.ts";
 import type { Limits } from "../driver.ts";
 import type { Observed } from "../hooks/hooks.ts";
 import { openSource, type RowSource } from "./row-source.ts";
-import { about, prepare } from "./to-statement.ts";
+import { toStatement, withStatementText } from "./to-statement.ts";
 
 /** Rows, one at a time. It holds nothing until the first is asked for. */
 export interface RowIterator<T> extends AsyncIterableIterator<T, undefined>, AsyncDisposable {
@@ -40,7 +40,7 @@ class Rows<T> implements RowIterator<T> {
   readonly #query: Fragment;
   readonly #options: RunOptions | undefined;
   #signal: AbortSignal | undefined;
-  #core: Core | undefined;
+  #config: DatabaseConfig | undefined;
   #statement: Statement | undefined;
   #source: RowSource | undefined;
   #observed: Observed | undefined;
@@ -104,7 +104,7 @@ class Rows<T> implements RowIterator<T> {
   }
 
   async #fail(thrown: unknown): Promise<never> {
-    const error = about(thrown, this.#statement);
+    const error = withStatementText(thrown, this.#statement);
     this.#interruption = undefined;
     const ended = this.#end(error).catch(() => {});
     // An abort is answered at once; the server may take a while to stop.
@@ -117,12 +117,12 @@ class Rows<T> implements RowIterator<T> {
     this.#signal = signal;
     checkSignal(signal);
     const session = sessionOf(this.#db);
-    const statement = prepare(session.core, asSql(this.#query, "scanIter"));
+    const statement = toStatement(session.config, asSql(this.#query, "scanIter"));
     this.#statement = statement;
     this.#observed = session.observe("query", [statement]);
-    this.#core = session.core;
+    this.#config = session.config;
     signal?.addEventListener("abort", this.#onAbort);
-    session.core.state.lingering.add(this.#onClose);
+    session.config.state.lingering.add(this.#onClose);
     this.#source = await openSource(session, {
       statement,
       signal,
@@ -134,8 +134,8 @@ class Rows<T> implements RowIterator<T> {
 
   async #fill(): Promise<void> {
     const source = this.#source ?? (await this.#open());
-    const core = this.#core as Core;
-    if (core.driver.limits.blocking && Date.now() - this.#yieldedAt > TIME_SLICE) {
+    const config = this.#config as DatabaseConfig;
+    if (config.driver.limits.blocking && Date.now() - this.#yieldedAt > TIME_SLICE) {
       await new Promise((resolve) => setTimeout(resolve));
       this.#yieldedAt = Date.now();
     }
@@ -144,13 +144,13 @@ class Rows<T> implements RowIterator<T> {
     const result = await source.read(this.#count);
     if (this.#ending) return;
     const shape = Sql.shape(this.#query as Sql);
-    const { values } = core.dialect;
+    const { values } = config.dialect;
     // Even with no rows, a shape that does not fit the columns is an error.
     if (result.rows.length) this.#decode ??= decoderFor(shape, result, values);
     else if (!this.#decode) decodeAll(shape, result, values);
     this.#rows = result.rows;
     this.#at = 0;
-    this.#count = result.rows.length < this.#count ? 0 : nextCount(result, core.driver.limits);
+    this.#count = result.rows.length < this.#count ? 0 : nextCount(result, config.driver.limits);
   }
 
   readonly #interrupt = (error: unknown): void => {
@@ -172,7 +172,7 @@ class Rows<T> implements RowIterator<T> {
 
   async #free(error: unknown): Promise<void> {
     this.#signal?.removeEventListener("abort", this.#onAbort);
-    this.#core?.state.lingering.delete(this.#onClose);
+    this.#config?.state.lingering.delete(this.#onClose);
     this.#observed?.end(error ? undefined : this.#given, error);
     await this.#reading;
     try {

@@ -3,7 +3,7 @@ import { decodeAll, decoderFor } from "../../shape/decode/decoder.ts";
 import type { Fragment, RowOf } from "../../sql/fragment.ts";
 import type { RunOptions } from "../database/options.ts";
 import type { Queryable } from "../database/session.ts";
-import { type Finish, perform, rowsAffected } from "./run-query.ts";
+import { type Finish, rowsAffected, runQuery } from "./run-query.ts";
 
 const first: Finish<unknown> = (shape, result, values) => {
   const row = result.rows[0];
@@ -31,7 +31,7 @@ export function scanRow<Q extends Fragment>(
   query: Q,
   options?: RunOptions,
 ): Promise<RowOf<Q>> {
-  return perform(db, query, exactlyOne as Finish<RowOf<Q>>, options);
+  return runQuery(db, query, exactlyOne as Finish<RowOf<Q>>, options);
 }
 
 /** The query's one row, or `undefined`. Rejects with `too_many_rows` if there are more. */
@@ -40,7 +40,7 @@ export function scanMaybe<Q extends Fragment>(
   query: Q,
   options?: RunOptions,
 ): Promise<RowOf<Q> | undefined> {
-  return perform(db, query, atMostOne as Finish<RowOf<Q>>, options);
+  return runQuery(db, query, atMostOne as Finish<RowOf<Q>>, options);
 }
 
 /** The query's first row, or `undefined`. The engine still sends them all: add `limit 1`. */
@@ -49,7 +49,7 @@ export function scanFirst<Q extends Fragment>(
   query: Q,
   options?: RunOptions,
 ): Promise<RowOf<Q> | undefined> {
-  return perform(db, query, first as Finish<RowOf<Q>>, options);
+  return runQuery(db, query, first as Finish<RowOf<Q>>, options);
 }
 
 /** All of the query's rows. Rejects with `decode` if any does not fit its shape. */
@@ -58,5 +58,5 @@ export function scanAll<Q extends Fragment>(
   query: Q,
   options?: RunOptions,
 ): Promise<RowOf<Q>[]> {
-  return perform(db, query, decodeAll as Finish<RowOf<Q>[]>, options);
+  return runQuery(db, query, decodeAll as Finish<RowOf<Q>[]>, options);
 }

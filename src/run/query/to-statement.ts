@@ -3,7 +3,7 @@ import type { Param } from "../../shape/column.ts";
 import { compile, type Statement } from "../../sql/compile/compile.ts";
 import type { Sql } from "../../sql/fragment.ts";
 import { copyDirection, copyRefusal } from "../../sql/parse/client-copy.ts";
-import type { Core } from "../database/config.ts";
+import type { DatabaseConfig } from "../database/config.ts";
 import type { Limits } from "../driver.ts";
 
 function isLarger(value: Param, bytes: number): boolean {
@@ -26,20 +26,20 @@ export function checkLimits({ text, args, traits }: Statement, limits: Limits): 
 }
 
 /** A user's query as a statement that the driver can take. Nothing has been sent if it throws. */
-export function prepare(core: Core, query: Sql): Statement {
-  const statement = compile(query, core);
+export function toStatement(config: DatabaseConfig, query: Sql): Statement {
+  const statement = compile(query, config);
   if (statement.traits.effect === "control") {
     throw misuse(`"${statement.traits.verb}" can't be sent as SQL: use withTx, begin or batch`);
   }
-  if (statement.traits.verb === "copy" && copyDirection(statement.text, core.dialect.lexicon)) {
+  if (statement.traits.verb === "copy" && copyDirection(statement.text, config.dialect.lexicon)) {
     throw copyRefusal();
   }
-  checkLimits(statement, core.driver.limits);
+  checkLimits(statement, config.driver.limits);
   return statement;
 }
 
 /** The error, with the statement's text if it had none. */
-export function about(error: unknown, statement: Statement | undefined): unknown {
+export function withStatementText(error: unknown, statement: Statement | undefined): unknown {
   const lacksText = error instanceof DbError && !error.sql && statement;
   return lacksText ? reword(error, error.message, { sql: statement.text }) : error;
 }

@@ -1,10 +1,10 @@
 import { isDbError } from "../../error/db-error.ts";
 import { move, type ScriptStatement, scriptStatement } from "../../sql/script/statement.ts";
-import type { Lease } from "../connection/reserved-connection.ts";
+import type { ReservedConnection } from "../connection/reserved-connection.ts";
 import { retryBusy } from "../connection/wait.ts";
 import type { Database } from "../database/database.ts";
 import { InteractiveDatabase } from "../database/interactive-database.ts";
-import { rollBack } from "../transaction/control.ts";
+import { sendRollback } from "../transaction/control.ts";
 import { ENGINES } from "../transaction/engines.ts";
 import { inBatches, leftOpen } from "./in-batches.ts";
 import { locateIn } from "./locate.ts";
@@ -12,17 +12,17 @@ import { keysOffBeforeBegin } from "./pragmas.ts";
 import { saveSettings } from "./settings.ts";
 
 async function onConnection(
-  lease: Lease,
+  lease: ReservedConnection,
   statements: readonly ScriptStatement[],
   signal?: AbortSignal,
 ): Promise<void> {
-  const { connection, core } = lease;
-  const { failsOnLocks, survivesFailedCommit } = ENGINES[core.dialect.name];
+  const { connection, config } = lease;
+  const { failsOnLocks, survivesFailedCommit } = ENGINES[config.dialect.name];
   let isOpen = false;
   let isBroken = false;
   let restore: (() => Promise<void>) | undefined;
   try {
-    restore = await saveSettings(statements, core.dialect, (own) =>
+    restore = await saveSettings(statements, config.dialect, (own) =>
       lease.call((cancel) => connection.run(own, cancel), own, false),
     );
     for (const statement of statements) {
@@ -32,7 +32,7 @@ async function onConnection(
       const run = (): unknown =>
         lease.call((cancel) => connection.run(statement, cancel), statement, commits, signal);
       if (moves === "commits" && !survivesFailedCommit) isOpen = false;
-      const deadline = failsOnLocks ? Date.now() + core.acquireTimeout : 0;
+      const deadline = failsOnLocks ? Date.now() + config.acquireTimeout : 0;
       await (async () => run())()
         .catch((error) => retryBusy(error, run, deadline, signal))
         .catch((error) => {
@@ -49,7 +49,7 @@ async function onConnection(
   } finally {
     try {
       const level = { depth: 0, readOnly: false, isolation: undefined };
-      isBroken ||= (await rollBack(lease, level, () => isOpen)) !== "undone";
+      isBroken ||= (await sendRollback(lease, level, () => isOpen)) !== "undone";
       // The connection serves others next, so one that keeps the script's settings is given up.
       if (!isBroken) {
         await restore?.().catch(() => {
@@ -71,9 +71,9 @@ function withWholeCopies(db: Database, statements: readonly ScriptStatement[]): 
     const { copy, endsCopy, line, text } = statement;
     const moves = move(statement);
     if (moves) isOpen = moves === "opens" || /\band\s+chain\b/i.test(text);
-    if (copy && !isOpen && !inCopy) all.push(scriptStatement("begin", db.core.dialect, line));
+    if (copy && !isOpen && !inCopy) all.push(scriptStatement("begin", db.config.dialect, line));
     all.push(statement);
-    if (endsCopy && !isOpen) all.push(scriptStatement("commit", db.core.dialect, line));
+    if (endsCopy && !isOpen) all.push(scriptStatement("commit", db.config.dialect, line));
     inCopy = !!copy && !endsCopy;
   }
   return all;
@@ -90,5 +90,5 @@ export async function runAsWritten(
   const lease = db instanceof InteractiveDatabase ? await db.lease(false, signal) : undefined;
   if (lease && !lease.connection.control) return await onConnection(lease, statements, signal);
   lease?.release(false);
-  await db.core.state.track(inBatches(db, statements, signal));
+  await db.config.state.track(inBatches(db, statements, signal));
 }

@@ -5,7 +5,7 @@ import { type ScriptStatement, scriptStatement } from "../../sql/script/statemen
 import { Database } from "../database/database.ts";
 import { InteractiveDatabase } from "../database/interactive-database.ts";
 import type { Session } from "../database/session.ts";
-import { commitScope, rollBackScope } from "../transaction/commit-or-rollback.ts";
+import { commit, rollBack } from "../transaction/commit-or-rollback.ts";
 import { runAsWritten } from "./as-written.ts";
 import { checkForeignKeys, checkNoCascade, droppedBy } from "./foreign-keys.ts";
 import { locateIn, type ScriptFailure, tryScript } from "./locate.ts";
@@ -27,7 +27,11 @@ const DELETES = /^(delete|replace) |^\w+ (insert|update)\s+or\s+replace\b/i;
 
 /** rowkit's own statements, which stand on no line of the user's. */
 export function own(db: Session, fragments: readonly Fragment[], line = 0): ScriptStatement[] {
-  return fragments.map((fragment) => ({ ...compile(fragment as Sql, db.core), once: true, line }));
+  return fragments.map((fragment) => ({
+    ...compile(fragment as Sql, db.config),
+    once: true,
+    line,
+  }));
 }
 
 async function sendAll(
@@ -50,7 +54,7 @@ async function sendInTransaction(
   isNested: boolean,
 ): Promise<void> {
   const run = (statement: ScriptStatement) => tx.send(statement, signal);
-  const restore = await saveSettings(statements, tx.core.dialect, run, isNested);
+  const restore = await saveSettings(statements, tx.config.dialect, run, isNested);
   await sendAll(tx, statements, signal);
   await restore();
 }
@@ -69,9 +73,9 @@ async function sendPostgres(
   try {
     await sendInTransaction(tx, statements, undefined, false);
   } catch (error) {
-    throw await rollBackScope(tx, error);
+    throw await rollBack(tx, error);
   }
-  await commitScope(tx);
+  await commit(tx);
 }
 
 function sendSqlite(
@@ -85,7 +89,7 @@ function sendSqlite(
   if (foreignKeys === undefined && !before.length && !statements.some(pragmaSetBy)) {
     return sendAll(db, statements, signal);
   }
-  const fixed = (text: string): ScriptStatement => scriptStatement(text, db.core.dialect);
+  const fixed = (text: string): ScriptStatement => scriptStatement(text, db.config.dialect);
   if (foreignKeys !== undefined) before.push(fixed(`pragma foreign_keys = ${Number(foreignKeys)}`));
   const inside = statements.filter((statement) => !precedesTransaction(statement));
   const body = inside.length ? [fixed("begin immediate"), ...inside, fixed("commit")] : [];
@@ -107,7 +111,7 @@ function runDeferred(
   });
   // The drop counts violations that the rename never takes back; ending the deferral clears them.
   const defer = (to: string): ScriptStatement =>
-    scriptStatement(`pragma defer_foreign_keys = ${to}`, db.core.dialect);
+    scriptStatement(`pragma defer_foreign_keys = ${to}`, db.config.dialect);
   return tryScript(db, {
     statements: [defer("on"), ...guarded, ...checks, defer("off")],
     // A Durable Object stays in a transaction of its own, where a rollback leaves the deferral on.
@@ -137,7 +141,10 @@ export async function runAtomically(
   const dropped = statements.flatMap((statement) => droppedBy(statement) ?? []);
   const checks = own(db, checkForeignKeys(dropped));
   if (!(db instanceof Database)) {
-    const { rows } = await db.send(scriptStatement("pragma foreign_keys", db.core.dialect), signal);
+    const { rows } = await db.send(
+      scriptStatement("pragma foreign_keys", db.config.dialect),
+      signal,
+    );
     if (Number(rows[0]?.[0]) !== 0) return runDeferred(db, script, checks, signal);
   }
   const all = script.checksKeys ? [...statements, ...checks] : statements;

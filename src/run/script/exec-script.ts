@@ -1,9 +1,10 @@
+import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { type DbError, misuse, traceToCaller } from "../../error/db-error.ts";
 import { splitScript } from "../../sql/script/split-script.ts";
 import { atLine, move, type ScriptStatement } from "../../sql/script/statement.ts";
 import { Database } from "../database/database.ts";
-import { checkOptions, FLAG, RUN_OPTIONS, type RunOptions } from "../database/options.ts";
+import { RUN_OPTIONS, type RunOptions } from "../database/options.ts";
 import { type Queryable, sessionOf, watched } from "../database/session.ts";
 import type { Observed } from "../hooks/hooks.ts";
 import { checkLimits } from "../query/to-statement.ts";
@@ -46,14 +47,14 @@ async function run(db: Queryable, text: string, options: ScriptOptions = {}): Pr
   let observed: Observed | undefined;
   try {
     const session = sessionOf(db);
-    const { core } = session;
+    const { config } = session;
     if (typeof text !== "string")
       throw misuse(`execScript takes SQL as a string, not ${describe(text)}`);
     checkOptions(options, { ...RUN_OPTIONS, transaction: FLAG });
-    const statements = splitScript(text, core.dialect);
+    const statements = splitScript(text, config.dialect);
     for (const statement of statements) {
       try {
-        checkLimits(statement, core.driver.limits);
+        checkLimits(statement, config.driver.limits);
       } catch (error) {
         throw atLine(error as DbError, statement.line);
       }

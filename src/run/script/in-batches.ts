@@ -62,7 +62,7 @@ export async function inBatches(
   const isStateless = db.dialect === "postgres" && !(db instanceof InteractiveDatabase);
   const sent = isStateless ? repeatSettings(parts) : parts;
   const lasting = isStateless ? [] : parts.flatMap((part) => part.statements);
-  const restore = await saveSettings(lasting, db.core.dialect, (own) => db.send(own, undefined));
+  const restore = await saveSettings(lasting, db.config.dialect, (own) => db.send(own, undefined));
   try {
     await sendParts(db, sent, signal);
   } finally {

@@ -47,7 +47,7 @@ const REPEATABLE =
  */
 async function findLine(db: Session, attempt: Attempt, error: DbError): Promise<DbError> {
   const { statements, send } = attempt;
-  const stop = scriptStatement("select rowkit_stops_here", db.core.dialect);
+  const stop = scriptStatement("select rowkit_stops_here", db.config.dialect);
   let good = statements.findIndex(({ line }) => line > 0);
   let bad = statements.length + 1;
   while (good >= 0 && bad - good > 1) {

@@ -1,10 +1,10 @@
+import { checkOptions } from "../../arguments/check-options.ts";
 import { misuse, traceToCaller } from "../../error/db-error.ts";
 import { checkSignal } from "../connection/wait.ts";
-import { checkOptions } from "../database/options.ts";
 import { sessionOf, type Tx } from "../database/session.ts";
-import { commitScope, rollBackScope } from "./commit-or-rollback.ts";
+import { commit, rollBack } from "./commit-or-rollback.ts";
 import type { BeginOptions } from "./open.ts";
-import { BEGIN_OPTIONS, openScope, type Transactable } from "./with-tx.ts";
+import { BEGIN_OPTIONS, openTransaction, type Transactable } from "./with-tx.ts";
 
 /** A transaction that is ended by hand. `await using` rolls it back if it has not committed. */
 export interface ManualTx extends Tx, AsyncDisposable {
@@ -21,25 +21,25 @@ export interface ManualTx extends Tx, AsyncDisposable {
 export async function begin(db: Transactable, options: BeginOptions = {}): Promise<ManualTx> {
   const session = sessionOf(db);
   checkOptions(options, BEGIN_OPTIONS);
-  const scope = await openScope(session, options).catch((error) => error as Error);
-  if (scope instanceof Error) throw traceToCaller(scope);
-  const { signal, core } = scope;
+  const tx = await openTransaction(session, options).catch((error) => error as Error);
+  if (tx instanceof Error) throw traceToCaller(tx);
+  const { signal, config } = tx;
   let ending: Promise<unknown> | undefined;
   const end = <T>(how: () => Promise<T>): Promise<T> => {
     signal?.removeEventListener("abort", giveUp);
-    core.state.lingering.delete(giveUp);
+    config.state.lingering.delete(giveUp);
     const started = how();
     ending = started.catch(() => {});
     return started;
   };
   const rollback = async (): Promise<void> => {
     if (ending) return void (await ending);
-    const error = await end(() => rollBackScope(scope, undefined));
+    const error = await end(() => rollBack(tx, undefined));
     if (error) throw traceToCaller(error);
   };
-  const commit = async (): Promise<void> => {
+  const commitByHand = async (): Promise<void> => {
     try {
-      if (!ending) return await end(() => commitScope(scope));
+      if (!ending) return await end(() => commit(tx));
       checkSignal(signal);
       throw misuse("This transaction has ended");
     } catch (error) {
@@ -48,7 +48,7 @@ export async function begin(db: Transactable, options: BeginOptions = {}): Promi
   };
   const giveUp = (): void => void rollback().catch(() => {});
   signal?.addEventListener("abort", giveUp);
-  if (!scope.parent) core.state.lingering.add(giveUp);
+  if (!tx.parent) config.state.lingering.add(giveUp);
   if (signal?.aborted) giveUp();
-  return Object.assign(scope, { commit, rollback, [Symbol.asyncDispose]: rollback });
+  return Object.assign(tx, { commit: commitByHand, rollback, [Symbol.asyncDispose]: rollback });
 }

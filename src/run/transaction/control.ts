@@ -1,7 +1,7 @@
 import { DbError, isDbError } from "../../error/db-error.ts";
 import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
-import type { Lease } from "../connection/reserved-connection.ts";
-import { within } from "../connection/wait.ts";
+import type { ReservedConnection } from "../connection/reserved-connection.ts";
+import { waitFor } from "../connection/wait.ts";
 import type { Eventually, Step } from "../driver.ts";
 import { ENGINES, type Isolation } from "./engines.ts";
 
@@ -16,7 +16,7 @@ export interface Level {
 const ROLLBACK_PATIENCE = 5000;
 
 /** The SQL of a step. */
-export function stepTexts(
+export function controlTexts(
   dialect: keyof typeof ENGINES,
   action: Step["action"],
   level: Level,
@@ -31,16 +31,16 @@ export function stepTexts(
 }
 
 /** Begins, commits or rolls back one level. */
-export function takeStep(
-  lease: Lease,
+export function sendControl(
+  lease: ReservedConnection,
   action: Step["action"],
   level: Level,
   signal?: AbortSignal,
 ): Eventually<unknown> {
-  const { connection, core } = lease;
+  const { connection, config } = lease;
   const { depth, readOnly } = level;
-  const statements = stepTexts(core.dialect.name, action, level).map((text) =>
-    fixedStatement(text, core.dialect),
+  const statements = controlTexts(config.dialect.name, action, level).map((text) =>
+    fixedStatement(text, config.dialect),
   );
   const [first, second] = statements as [Statement, Statement?];
   const call = (): Eventually<unknown> => {
@@ -60,20 +60,20 @@ export function takeStep(
  * `undone`; to `lost` if the whole transaction has gone with its link; or to a live connection's
  * refusal.
  */
-export async function rollBack(
-  lease: Lease,
+export async function sendRollback(
+  lease: ReservedConnection,
   level: Level,
   isWanted: () => boolean,
 ): Promise<"undone" | "lost" | DbError> {
-  const patience = {
+  const waitOptions = {
     millis: ROLLBACK_PATIENCE,
     expired: () => new DbError("timeout", "The connection does not answer"),
   };
   try {
-    while (lease.pending) await within(lease.pending, patience);
+    while (lease.pending) await waitFor(lease.pending, waitOptions);
     if (!isWanted() || lease.connection.inTransaction?.() === false) return "undone";
-    const answer = takeStep(lease, "rollback", level);
-    if (answer instanceof Promise) await within(answer, patience);
+    const answer = sendControl(lease, "rollback", level);
+    if (answer instanceof Promise) await waitFor(answer, waitOptions);
     return "undone";
   } catch (thrown) {
     const error = thrown as DbError;

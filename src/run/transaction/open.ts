@@ -1,10 +1,10 @@
 import { DbError } from "../../error/db-error.ts";
-import type { Lease } from "../connection/reserved-connection.ts";
+import type { ReservedConnection } from "../connection/reserved-connection.ts";
 import { retryBusy } from "../connection/wait.ts";
 import type { Session } from "../database/session.ts";
-import { type Level, stepTexts, takeStep } from "./control.ts";
+import { controlTexts, type Level, sendControl } from "./control.ts";
 import { ENGINES, ISOLATIONS, type Isolation } from "./engines.ts";
-import { eitherSignal, Scope } from "./transaction.ts";
+import { eitherSignal, Transaction } from "./transaction.ts";
 
 /** What `begin` takes. */
 export interface BeginOptions {
@@ -18,30 +18,35 @@ export interface BeginOptions {
 
 /** Begins a transaction on a connection, which it then owns. */
 export async function beginTransaction(
-  leased: Promise<Lease>,
+  leased: Promise<ReservedConnection>,
   { isolation, readOnly = false, signal }: BeginOptions,
-): Promise<Scope> {
+): Promise<Transaction> {
   const startedAt = Date.now();
   const lease = await leased;
-  const { core } = lease;
+  const { config } = lease;
   const level: Level = { depth: 0, readOnly, isolation };
-  const begin = (): unknown => takeStep(lease, "begin", level, signal);
+  const begin = (): unknown => sendControl(lease, "begin", level, signal);
   try {
     try {
       const answer = begin();
       if (answer instanceof Promise) await answer;
     } catch (error) {
-      await retryBusy(error, begin, startedAt + core.acquireTimeout, signal);
+      await retryBusy(error, begin, startedAt + config.acquireTimeout, signal);
     }
   } catch (error) {
     lease.release((error as DbError).kind !== "busy");
     throw error;
   }
-  core.state.transactions++;
-  return new Scope({ lease, cursors: new Set(), failure: undefined }, undefined, level, signal);
+  config.state.transactions++;
+  return new Transaction(
+    { lease, cursors: new Set(), failure: undefined },
+    undefined,
+    level,
+    signal,
+  );
 }
 
-function savepointLevel(parent: Scope, { isolation, readOnly = false }: BeginOptions): Level {
+function savepointLevel(parent: Transaction, { isolation, readOnly = false }: BeginOptions): Level {
   const rank = (level: Isolation | undefined): number => ISOLATIONS.indexOf(level as Isolation);
   const given = Math.max(rank(parent.isolation), rank(ENGINES[parent.dialect].leastIsolation));
   if (rank(isolation) > given) {
@@ -56,22 +61,25 @@ function savepointLevel(parent: Scope, { isolation, readOnly = false }: BeginOpt
 }
 
 /** Begins a savepoint, which keeps its parent's turn until it ends. */
-export async function beginSavepoint(parent: Scope, options: BeginOptions): Promise<Scope> {
+export async function beginSavepoint(
+  parent: Transaction,
+  options: BeginOptions,
+): Promise<Transaction> {
   const level = savepointLevel(parent, options);
   const signal = eitherSignal(parent.signal, options.signal);
-  await parent.turns.enter(() => parent.patience(signal));
+  await parent.queue.enter(() => parent.waitOptions(signal));
   try {
     parent.checkAlive();
     try {
-      await takeStep(parent.trunk.lease, "begin", level);
+      await sendControl(parent.shared.lease, "begin", level);
     } catch (error) {
       throw parent.fail(error);
     }
   } catch (error) {
-    parent.turns.leave();
+    parent.queue.leave();
     throw error;
   }
-  return new Scope(parent.trunk, parent, level, signal);
+  return new Transaction(parent.shared, parent, level, signal);
 }
 
 /** The statement that opens a transaction on this session, for hooks. */
@@ -79,6 +87,6 @@ export function openingText(
   session: Session,
   { isolation, readOnly = false }: BeginOptions,
 ): string {
-  const depth = session instanceof Scope ? session.depth + 1 : 0;
-  return stepTexts(session.dialect, "begin", { depth, isolation, readOnly })[0] as string;
+  const depth = session instanceof Transaction ? session.depth + 1 : 0;
+  return controlTexts(session.dialect, "begin", { depth, isolation, readOnly })[0] as string;
 }

@@ -2,9 +2,9 @@ import { DbError, isDbError, misuse } from "../../error/db-error.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Call, Sent } from "../connection/call-driver.ts";
-import type { Lease } from "../connection/reserved-connection.ts";
-import { Gate } from "../connection/semaphore.ts";
-import { checkSignal, type Patience } from "../connection/wait.ts";
+import type { ReservedConnection } from "../connection/reserved-connection.ts";
+import { Semaphore } from "../connection/semaphore.ts";
+import { checkSignal, type WaitOptions } from "../connection/wait.ts";
 import { type HANDLE, Session, type Tx } from "../database/session.ts";
 import type { BatchOptions, Eventually } from "../driver.ts";
 import type { Observed } from "../hooks/hooks.ts";
@@ -14,7 +14,7 @@ import { ENGINES, type Isolation } from "./engines.ts";
 
 /** An iterator that is open inside a transaction. */
 export interface OpenCursor {
-  readonly scope: Scope;
+  readonly tx: Transaction;
   /** Is shown each statement, other than a query, that is about to run beside it. */
   beforeChange?(statement: Statement): void;
   /** What closes it on the server, where it would outlive a savepoint that is kept. */
@@ -24,8 +24,8 @@ export interface OpenCursor {
 }
 
 /** What a transaction and all its savepoints share. */
-export interface Trunk {
-  readonly lease: Lease;
+export interface TransactionState {
+  readonly lease: ReservedConnection;
   readonly cursors: Set<OpenCursor>;
   /** A failure that no savepoint can undo: the engine or the link has ended the transaction. */
   failure: DbError | undefined;
@@ -58,15 +58,15 @@ function rolledBack(cause: DbError): DbError {
  * A transaction or a savepoint. Its statements and its own savepoints take turns, in the order in
  * which they were called, so none of them ever lands inside another's savepoint.
  */
-export class Scope extends Session implements Tx, Level {
+export class Transaction extends Session implements Tx, Level {
   declare readonly [HANDLE]: "tx";
-  readonly trunk: Trunk;
-  readonly parent: Scope | undefined;
+  readonly shared: TransactionState;
+  readonly parent: Transaction | undefined;
   readonly depth: number;
   readonly readOnly: boolean;
   readonly isolation: Isolation | undefined;
   readonly signal: AbortSignal | undefined;
-  readonly turns: Gate = new Gate(1);
+  readonly queue: Semaphore = new Semaphore(1);
   readonly afterCommit: (() => unknown)[] = [];
   /** `closing` takes no new work, but finishes what it has. */
   state: "open" | "closing" | "committed" | "rolled back" = "open";
@@ -77,13 +77,13 @@ export class Scope extends Session implements Tx, Level {
   #outcomes: Promise<unknown>[] = [];
 
   constructor(
-    trunk: Trunk,
-    parent: Scope | undefined,
+    shared: TransactionState,
+    parent: Transaction | undefined,
     level: Level,
     signal: AbortSignal | undefined,
   ) {
-    super(trunk.lease.core);
-    this.trunk = trunk;
+    super(shared.lease.config);
+    this.shared = shared;
     this.parent = parent;
     this.depth = level.depth;
     this.readOnly = level.readOnly;
@@ -97,22 +97,22 @@ export class Scope extends Session implements Tx, Level {
   }
 
   /** Whether this is `other`, or a savepoint inside it. */
-  isWithin(other: Scope): boolean {
+  isWithin(other: Transaction): boolean {
     return this === other || (this.parent?.isWithin(other) ?? false);
   }
 
   /** Used inside one of its own savepoints, a transaction means that savepoint. */
-  current(): Scope {
-    let scope: Scope = this;
-    for (let frame = currentFrame<Scope>(); frame && frame.tx !== this; frame = frame.outer) {
+  current(): Transaction {
+    let tx: Transaction = this;
+    for (let frame = currentFrame<Transaction>(); frame && frame.tx !== this; frame = frame.outer) {
       if (frame.tx.state === "committed" || !frame.tx.isWithin(this)) continue;
-      scope = frame.tx;
+      tx = frame.tx;
       break;
     }
-    if (scope.state === "open" && !scope.isUndone) return scope;
-    const ended = scope.#ended();
+    if (tx.state === "open" && !tx.isUndone) return tx;
+    const ended = tx.#ended();
     // If COMMIT is still to be sent, it would keep only the first part of some work.
-    if (scope.state === "closing") scope.failure ??= ended;
+    if (tx.state === "closing") tx.failure ??= ended;
     throw ended;
   }
 
@@ -124,16 +124,16 @@ export class Scope extends Session implements Tx, Level {
   /** Throws if no statement can run here any more. */
   checkAlive(): void {
     if (this.isUndone) throw this.#ended();
-    const failure = this.trunk.failure ?? this.failure;
+    const failure = this.shared.failure ?? this.failure;
     if (failure) throw rolledBack(failure);
   }
 
   /** Waits as long as a statement runs, but not without end for a savepoint, which may be idle. */
-  patience(signal: AbortSignal | undefined): Patience {
-    const millis = this.core.acquireTimeout;
+  waitOptions(signal: AbortSignal | undefined): WaitOptions {
+    const millis = this.config.acquireTimeout;
     const message = `A savepoint of this transaction stayed open past the acquireTimeout of ${millis} ms: inside it, use its own tx`;
     const expired = (): DbError | undefined =>
-      this.trunk.lease.pending ? undefined : new DbError("busy", message);
+      this.shared.lease.pending ? undefined : new DbError("busy", message);
     return { signal, millis, expired };
   }
 
@@ -141,32 +141,32 @@ export class Scope extends Session implements Tx, Level {
   fail(error: unknown): unknown {
     if (!isDbError(error) || error.kind === "decode") return error;
     this.failure ??= error;
-    const isOver = this.trunk.lease.connection.inTransaction?.() === false;
-    if (isOver || error.kind === "connection") this.trunk.failure ??= error;
-    this.excuse();
+    const isOver = this.shared.lease.connection.inTransaction?.() === false;
+    if (isOver || error.kind === "connection") this.shared.failure ??= error;
+    this.silenceRejections();
     return error;
   }
 
   /** The transaction's own outcome reports its failure, so a call that nobody awaits need not. */
-  excuse(): void {
+  silenceRejections(): void {
     if (this.#outcomes.length) void ignoreFailures(this.#outcomes.splice(0));
   }
 
   override watch(outcome: Promise<unknown>): void {
     if (this.state !== "open") return;
     if (this.failure) outcome.catch(ignore);
-    else if (!this.turns.isOpen) this.#outcomes.push(outcome);
+    else if (!this.queue.isOpen) this.#outcomes.push(outcome);
   }
 
   #leave(): void {
-    this.turns.leave();
-    if (this.#outcomes.length && this.turns.isOpen) this.#outcomes = [];
+    this.queue.leave();
+    if (this.#outcomes.length && this.queue.isOpen) this.#outcomes = [];
   }
 
   /** Calls the connection in its turn. A failure dooms the transaction. */
   use<T>(call: Call<T>, sent: Sent, ownSignal: AbortSignal | undefined): Eventually<T> {
     const signal = eitherSignal(this.signal, ownSignal);
-    const turn = this.turns.enter(() => this.patience(signal));
+    const turn = this.queue.enter(() => this.waitOptions(signal));
     return turn ? turn.then(() => this.#call(call, sent, signal)) : this.#call(call, sent, signal);
   }
 
@@ -177,7 +177,7 @@ export class Scope extends Session implements Tx, Level {
       this.checkAlive();
       checkSignal(signal);
       isSent = true;
-      answer = this.trunk.lease.call(call, sent, false, signal);
+      answer = this.shared.lease.call(call, sent, false, signal);
     } catch (error) {
       throw isSent ? this.fail(error) : error;
     } finally {
@@ -203,20 +203,20 @@ export class Scope extends Session implements Tx, Level {
     if (this.readOnly && !ENGINES[this.dialect].enforcesReadOnly) {
       throw new DbError("read_only", `"${verb}" can't run in a read-only transaction`);
     }
-    for (const cursor of this.trunk.cursors) cursor.beforeChange?.(statement);
+    for (const cursor of this.shared.cursors) cursor.beforeChange?.(statement);
   }
 
   send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
     const call: Call<Result> = (cancel) => {
       this.#admit(statement);
-      return this.trunk.lease.connection.run(statement, cancel);
+      return this.shared.lease.connection.run(statement, cancel);
     };
     return this.use(call, statement, signal);
   }
 
   /** A failure dooms the transaction, so no savepoint is needed to make this all or nothing. */
   sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
-    const { connection } = this.trunk.lease;
+    const { connection } = this.shared.lease;
     const call: Call<Result[]> = async (signal) => {
       const results: Result[] = [];
       try {

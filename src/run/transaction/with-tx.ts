@@ -1,13 +1,14 @@
+import { checkOptions, FLAG, type OptionRules } from "../../arguments/check-options.ts";
 import { DbError, isDbError, misuse, traceToCaller } from "../../error/db-error.ts";
-import { backOff, checkSignal, within } from "../connection/wait.ts";
+import { backOff, checkSignal, waitFor } from "../connection/wait.ts";
 import { InteractiveDatabase } from "../database/interactive-database.ts";
-import { checkOptions, FLAG, type OptionRules, RUN_OPTIONS } from "../database/options.ts";
+import { RUN_OPTIONS } from "../database/options.ts";
 import { type Queryable, type Session, sessionOf, type Tx } from "../database/session.ts";
-import { commitScope, rollBackScope } from "./commit-or-rollback.ts";
+import { commit, rollBack } from "./commit-or-rollback.ts";
 import { inside } from "./context.ts";
 import { ISOLATIONS } from "./engines.ts";
 import { type BeginOptions, beginSavepoint, openingText } from "./open.ts";
-import { Scope } from "./transaction.ts";
+import { Transaction } from "./transaction.ts";
 
 /**
  * A database that has interactive transactions, or a transaction.
@@ -41,21 +42,21 @@ const TX_OPTIONS: OptionRules = {
   retry: [(value) => Number.isSafeInteger(value) && value >= 0, "a whole number, 0 or more"],
 };
 
-function begin(session: Session, options: BeginOptions): Promise<Scope> {
-  if (session instanceof Scope) return beginSavepoint(session, options);
+function begin(session: Session, options: BeginOptions): Promise<Transaction> {
+  if (session instanceof Transaction) return beginSavepoint(session, options);
   if (session instanceof InteractiveDatabase) return session.begin(options);
   const message = "This driver has no interactive transactions: use batch, which is atomic";
   return Promise.reject(new DbError("unsupported", message));
 }
 
 /** Opens a transaction on a database, or a savepoint on a transaction, and tells the hooks. */
-export function openScope(session: Session, options: BeginOptions): Promise<Scope> {
-  if (!session.core.hooks.length) return begin(session, options);
+export function openTransaction(session: Session, options: BeginOptions): Promise<Transaction> {
+  if (!session.config.hooks.length) return begin(session, options);
   const observed = session.observe("transaction", [
     { text: openingText(session, options), args: [] },
   ]);
   return begin(session, options).then(
-    (scope) => Object.assign(scope, { observed, transaction: observed?.start }),
+    (tx) => Object.assign(tx, { observed, transaction: observed?.start }),
     (error) => {
       observed?.end(undefined, error);
       throw error;
@@ -64,23 +65,23 @@ export function openScope(session: Session, options: BeginOptions): Promise<Scop
 }
 
 /** Runs a callback in a scope, and ends the scope: committed if it returns, else rolled back. */
-async function runScope<T>(
-  scope: Scope,
+async function runCallback<T>(
+  tx: Transaction,
   fn: (tx: Tx) => T | PromiseLike<T>,
   onCommit: () => void,
 ): Promise<T> {
-  const { signal } = scope;
+  const { signal } = tx;
   let value: T;
   try {
     checkSignal(signal);
-    const returned = inside<Scope, T | PromiseLike<T>>(scope, fn);
-    value = await (signal ? within(Promise.resolve(returned), { signal }) : returned);
+    const returned = inside<Transaction, T | PromiseLike<T>>(tx, fn);
+    value = await (signal ? waitFor(Promise.resolve(returned), { signal }) : returned);
   } catch (error) {
-    const undone = rollBackScope(scope, error);
+    const undone = rollBack(tx, error);
     // An abort is answered at once. The connection stays reserved until it has rolled back.
-    throw signal?.aborted && scope.trunk.lease.pending ? error : await undone;
+    throw signal?.aborted && tx.shared.lease.pending ? error : await undone;
   }
-  await commitScope(scope, onCommit);
+  await commit(tx, onCommit);
   return value;
 }
 
@@ -103,8 +104,8 @@ export async function withTx<T>(
   if (typeof fn !== "function")
     throw misuse("withTx takes a function: withTx(db, async (tx) => …)");
   checkOptions(options, TX_OPTIONS);
-  const retries = session instanceof Scope ? 0 : (options.retry ?? 0);
-  const { state } = session.core;
+  const retries = session instanceof Transaction ? 0 : (options.retry ?? 0);
+  const { state } = session.config;
   let isCounted = true;
   // `close` must not wait for what runs after the commit, which may itself be waiting for `close`.
   const done = (): void => {
@@ -115,7 +116,7 @@ export async function withTx<T>(
   try {
     for (let attempt = 0; ; attempt++) {
       try {
-        return await runScope(await openScope(session, options), fn, done);
+        return await runCallback(await openTransaction(session, options), fn, done);
       } catch (error) {
         if (attempt >= retries || !isRetryable(error)) throw error;
       }
@@ -135,7 +136,8 @@ export async function withTx<T>(
  */
 export function afterCommit(tx: Queryable, fn: () => unknown): void {
   const session = sessionOf(tx);
-  if (!(session instanceof Scope)) throw misuse("afterCommit takes a transaction, not a database");
+  if (!(session instanceof Transaction))
+    throw misuse("afterCommit takes a transaction, not a database");
   if (typeof fn !== "function") throw misuse("afterCommit takes a function to run later");
   session.afterCommit.push(fn);
 }

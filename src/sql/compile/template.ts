@@ -1,16 +1,7 @@
 import { misuse } from "../../error/db-error.ts";
 import { storableText } from "../../shape/formats/storable.ts";
-import type { Dialect } from "../dialects/dialect.ts";
+import type { Dialect, Template } from "../dialects/dialect.ts";
 import { tokenize } from "../parse/tokenizer.ts";
-import type { Traits } from "../parse/traits.ts";
-
-/** A template's text, checked once for a dialect. */
-export interface Template {
-  /** The text around its holes. The last piece never ends inside a comment. */
-  readonly pieces: readonly string[];
-  /** The whole statement, once it has run with a plain parameter in every hole. */
-  plain?: { readonly text: string; readonly traits: Traits };
-}
 
 /** Stands for a hole while the text is tokenized: SQL text never holds one of its own. */
 const HOLE = "\0";

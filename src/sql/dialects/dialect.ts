@@ -2,7 +2,6 @@ import type { Diagnose } from "../../error/diagnosis.ts";
 import type { BoundedCache } from "../../primitives/bounded-cache.ts";
 import type { ColumnType, DialectName, Param } from "../../shape/column.ts";
 import type { Values } from "../../shape/decode/decode-plan.ts";
-import type { Template } from "../compile/template.ts";
 import type { ComparedRow } from "../compile/tuple-lists.ts";
 import type { Lexicon } from "../parse/tokenizer.ts";
 import type { Traits } from "../parse/traits.ts";
@@ -17,6 +16,14 @@ export interface EncodedList {
   readonly types: readonly (ColumnType | undefined)[];
   /** For a long list of tuples: what it is compared with, if that is known. */
   readonly row?: ComparedRow | undefined;
+}
+
+/** A template's text, checked once for a dialect. */
+export interface Template {
+  /** The text around its holes. The last piece never ends inside a comment. */
+  readonly pieces: readonly string[];
+  /** The whole statement, once it has run with a plain parameter in every hole. */
+  plain?: { readonly text: string; readonly traits: Traits };
 }
 
 /** All that differs between two kinds of SQL, as far as running a statement goes. */

@@ -1,5 +1,5 @@
+import { checkOptions } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions } from "../../run/database/options.ts";
 import { toHex } from "../../shape/formats/storable.ts";
 import type { Flat } from "../define/infer.ts";
 import { CHECKED_LATER, RECORD, TEXT } from "../define/option-rules.ts";

@@ -1,5 +1,5 @@
+import { checkOptions, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions, type OptionRules } from "../../run/database/options.ts";
 import { asSql, type Fragment, Sql, trusted } from "../../sql/fragment.ts";
 import { quoteName, sql } from "../../sql/tag.ts";
 import { wholeNumber } from "../define/option-rules.ts";

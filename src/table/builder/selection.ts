@@ -1,6 +1,6 @@
+import { isRecord } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
-import { isRecord } from "../../run/database/options.ts";
 import { ColumnType, type OUTPUT } from "../../shape/column.ts";
 import { postgresValues } from "../../shape/decode/postgres-values.ts";
 import { readNatural } from "../../shape/decode/untyped.ts";

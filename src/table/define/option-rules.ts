@@ -1,6 +1,6 @@
+import { isRecord, type OptionRules } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
-import { isRecord, type OptionRules } from "../../run/database/options.ts";
 import { Sql } from "../../sql/fragment.ts";
 
 type Rule = OptionRules[string];

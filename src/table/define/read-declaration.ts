@@ -1,5 +1,5 @@
+import { checkOptions, FLAG, isRecord, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions, FLAG, isRecord, type OptionRules } from "../../run/database/options.ts";
 import { columnType } from "../../shape/column.ts";
 import { Sql } from "../../sql/fragment.ts";
 import { quoteName } from "../../sql/tag.ts";

@@ -1,4 +1,4 @@
-import { checkOptions, FLAG } from "../../run/database/options.ts";
+import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { ColumnType } from "../../shape/column.ts";
 import { loosely } from "../../shape/decode/decode-plan.ts";
 import { type Row as RowShape, RowType } from "../../shape/row.ts";

@@ -1,5 +1,5 @@
+import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions, FLAG } from "../../run/database/options.ts";
 import { ColumnType } from "../../shape/column.ts";
 import { int, real } from "../../shape/columns/numbers.ts";
 import type { Value } from "../../sql/compile/encode.ts";

@@ -1,6 +1,6 @@
+import { checkOptions } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions } from "../../run/database/options.ts";
 import type { ColumnType } from "../../shape/column.ts";
 import { type Fragment, Sql, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";

@@ -1,6 +1,6 @@
+import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
-import { checkOptions, FLAG } from "../../run/database/options.ts";
 import { type Fragment, Sql } from "../../sql/fragment.ts";
 import { type PatternPart, type Place, type Spelling, spelled } from "../dialects.ts";
 import { type Condition, conditionOrTest, type Test } from "./condition.ts";

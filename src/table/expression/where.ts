@@ -1,6 +1,6 @@
+import { isRecord } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
-import { isRecord } from "../../run/database/options.ts";
 import { type Fragment, Sql } from "../../sql/fragment.ts";
 import { type List, ListSql } from "../../sql/in-args.ts";
 import { aboutField } from "../define/encode-field.ts";

@@ -3,7 +3,7 @@ import { sql } from "../../sql/tag.ts";
 import { commas } from "../builder/clauses.ts";
 import { SPELLINGS } from "../dialects.ts";
 import { comparable } from "../expression/operand.ts";
-import type { View } from "../store/scoped-table.ts";
+import type { ScopedTable } from "../store/scoped-table.ts";
 import type { FieldSort } from "./total-order.ts";
 
 /** One step of an order, beside the value that the marked row has for it. */
@@ -41,7 +41,7 @@ function ranges([first, ...rest]: readonly Bound[], isIncluded: boolean): Fragme
  * seek to the start of each, as it could not if they were joined by `or`.
  */
 export function rangesBeyond(
-  view: View,
+  view: ScopedTable,
   order: readonly FieldSort[],
   values: readonly (Fragment | undefined)[],
   isIncluded: boolean,

@@ -5,7 +5,7 @@ import { type Fragment, type Query, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { conditionClause } from "../builder/clauses.ts";
 import { SPELLINGS } from "../dialects.ts";
-import type { View } from "../store/scoped-table.ts";
+import type { ScopedTable } from "../store/scoped-table.ts";
 import { checksum, MARK, type Mark, type Position, paramOf, writeCursor } from "./cursor.ts";
 import type { FieldSort } from "./total-order.ts";
 
@@ -17,7 +17,7 @@ const isHashed = (mark: Mark): boolean => mark?.[0] === "h";
 
 /** A cursor that fits in a link: long values give way to their hashes. Throws `limit` for a long key. */
 export function shortCursor(
-  { info }: View,
+  { info }: ScopedTable,
   order: readonly FieldSort[],
   position: Position,
   described: string,
@@ -38,7 +38,7 @@ export const needsRow = (marks: readonly Mark[]): boolean => marks.some(isHashed
 
 /** The marks in full, from their row. Rejects with `invalid_input` if that is gone or changed. */
 export async function fullMarks(
-  view: View,
+  view: ScopedTable,
   order: readonly FieldSort[],
   marks: readonly Mark[],
   conditions: readonly Fragment[],

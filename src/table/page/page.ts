@@ -7,7 +7,7 @@ import { complete } from "../relation/load-relations.ts";
 import type { ListOptions } from "../store/find-options.ts";
 import type { AnyRow } from "../store/read/projection.ts";
 import { planRead, type Shaping } from "../store/read/read-plan.ts";
-import type { View } from "../store/scoped-table.ts";
+import type { ScopedTable } from "../store/scoped-table.ts";
 import { type Mark, type Position, readCursor, writeCursor } from "./cursor.ts";
 import { fullMarks, needsRow, shortCursor } from "./long-cursor.ts";
 import { markName, pageQuery } from "./page-query.ts";
@@ -29,7 +29,7 @@ export type Listing = ListOptions<AnyRow> & Shaping;
 /** How many rows a page has when nothing says. */
 export const PAGE_SIZE = 20;
 
-function keysetOrder(view: View, orderBy: Listing["orderBy"]): FieldSort[] {
+function keysetOrder(view: ScopedTable, orderBy: Listing["orderBy"]): FieldSort[] {
   keyOf(view.info, "A keyset page");
   const steps = totalOrder(view, orderBy);
   if (steps.every((step) => step instanceof FieldSort)) return steps;
@@ -37,7 +37,7 @@ function keysetOrder(view: View, orderBy: Listing["orderBy"]): FieldSort[] {
 }
 
 /** All that must be the same for a cursor to mean the same place. It is part of the format. */
-function describeOrder({ db, info }: View, order: readonly FieldSort[]): string {
+function describeOrder({ db, info }: ScopedTable, order: readonly FieldSort[]): string {
   const steps = order.map(({ by, isDescending, nullsFirst }) => {
     const nulls = by.type.isNullable ? ` nulls ${nullsFirst ? "first" : "last"}` : "";
     return `${quoteName(by.column)} ${isDescending ? "desc" : "asc"}${nulls}`;
@@ -47,7 +47,7 @@ function describeOrder({ db, info }: View, order: readonly FieldSort[]): string 
 
 /** One keyset page, of all further rows if `limit` is absent. Its cursors are short if `isForLinks`. */
 export async function readPage(
-  view: View,
+  view: ScopedTable,
   options: Listing,
   limit: number | undefined,
   isForLinks = false,
@@ -98,7 +98,7 @@ export async function readPage(
 
 /** Every row from a position on, a page at a time. It holds no connection between pages. */
 export async function* walk(
-  view: View,
+  view: ScopedTable,
   options: Listing,
   batchSize: number,
 ): AsyncGenerator<AnyRow, void, undefined> {

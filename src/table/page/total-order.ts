@@ -3,7 +3,7 @@ import { FieldSql } from "../define/source.ts";
 import { type FieldInfo, fieldNamed } from "../define/table-info.ts";
 import { enclosed, typeOf } from "../expression/operand.ts";
 import { readOrder, Sort, sortSql } from "../expression/order.ts";
-import type { View } from "../store/scoped-table.ts";
+import type { ScopedTable } from "../store/scoped-table.ts";
 
 /** A sort by one of the table's own fields. */
 export class FieldSort extends Sort<FieldInfo> {
@@ -23,7 +23,7 @@ export class FieldSort extends Sort<FieldInfo> {
 /** One step of a store's order. */
 export type Step = FieldSort | Sort<Sql> | Sql;
 
-function stepOf({ info }: View, order: unknown): Step {
+function stepOf({ info }: ScopedTable, order: unknown): Step {
   const sort = readOrder(order);
   if (sort instanceof Sql) return sort;
   const { by } = sort;
@@ -34,7 +34,7 @@ function stepOf({ info }: View, order: unknown): Step {
 }
 
 /** A user's order, and then the key, in the last step's direction so that one index serves. */
-export function totalOrder(view: View, orderBy: readonly unknown[] = []): Step[] {
+export function totalOrder(view: ScopedTable, orderBy: readonly unknown[] = []): Step[] {
   const steps = orderBy.map((order) => stepOf(view, order));
   const last = steps.at(-1);
   const isDescending = last instanceof Sort && last.isDescending;
@@ -47,7 +47,7 @@ export function totalOrder(view: View, orderBy: readonly unknown[] = []): Step[]
 }
 
 /** The list after `order by`. */
-export function orderList(view: View, steps: readonly Step[]): Fragment[] {
+export function orderList(view: ScopedTable, steps: readonly Step[]): Fragment[] {
   return steps.map((step) => {
     if (step instanceof Sql) return step;
     if (!(step instanceof FieldSort))

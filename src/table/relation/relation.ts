@@ -1,5 +1,5 @@
+import { checkOptions, FLAG, isRecord, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import { checkOptions, FLAG, isRecord, type OptionRules } from "../../run/database/options.ts";
 import type { Flat } from "../define/infer.ts";
 import { CHECKED_LATER, LIST, RECORD } from "../define/option-rules.ts";
 import { asTable, type Table, TableSql } from "../define/table.ts";

@@ -1,6 +1,6 @@
+import { isRecord } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError, misuse } from "../../error/db-error.ts";
-import { isRecord } from "../../run/database/options.ts";
 import type { DialectName, Param } from "../../shape/column.ts";
 import { toHex } from "../../shape/formats/storable.ts";
 import { Sql } from "../../sql/fragment.ts";

@@ -1,6 +1,6 @@
+import { isRecord } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError, misuse } from "../../error/db-error.ts";
-import { isRecord } from "../../run/database/options.ts";
 import { type Queryable, Session } from "../../run/database/session.ts";
 import { type Fragment, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
@@ -13,7 +13,7 @@ import { conditionsOf } from "../expression/where.ts";
 import { type Binding, bind, bindingsFor, type Scope } from "./scope.ts";
 
 /** A table on a database, as a scope lets it be seen. A store's every statement starts here. */
-export class View {
+export class ScopedTable {
   readonly db: Queryable;
   readonly table: TableSql;
   readonly info: TableInfo;
@@ -31,7 +31,7 @@ export class View {
 
   /** Whether its driver hands every integer over as a double. */
   get roundsIntegers(): boolean {
-    return this.db instanceof Session && this.db.core.dialect.roundsIntegers === true;
+    return this.db instanceof Session && this.db.config.dialect.roundsIntegers === true;
   }
 
   /** All that a statement's text depends on in its database, for the key under which it is kept. */

@@ -1,10 +1,6 @@
+import { checkOptions, FLAG, type OptionRules } from "../../arguments/check-options.ts";
 import { DbError, traceToCaller } from "../../error/db-error.ts";
-import {
-  checkOptions,
-  FLAG,
-  type OptionRules,
-  RUN_OPTIONS as RUN,
-} from "../../run/database/options.ts";
+import { RUN_OPTIONS as RUN } from "../../run/database/options.ts";
 import { type Queryable, Session, sessionOf, watched } from "../../run/database/session.ts";
 import { CHECKED_LATER, LIST, RECORD, wholeNumber } from "../define/option-rules.ts";
 import { asTable, type Roles, type Table, TableSql } from "../define/table.ts";
@@ -14,7 +10,7 @@ import type { AnyRow } from "./read/projection.ts";
 import { planRead } from "./read/read-plan.ts";
 import { anyMatching, countMatching, findRows, getRow, readNumberedPage } from "./read/reads.ts";
 import { readScope } from "./scope.ts";
-import { View } from "./scoped-table.ts";
+import { ScopedTable } from "./scoped-table.ts";
 import type { Store } from "./store-interface.ts";
 import { insertRows } from "./write/insert-many.ts";
 import { upsertRow } from "./write/upsert.ts";
@@ -60,9 +56,9 @@ function checkCall(options: { readonly page?: unknown }, rules: OptionRules): vo
 
 /** The one class behind {@linkcode Store}. */
 class TableStore {
-  readonly #view: View;
+  readonly #view: ScopedTable;
 
-  constructor(view: View) {
+  constructor(view: ScopedTable) {
     this.#view = view;
   }
 
@@ -70,7 +66,7 @@ class TableStore {
   #call<T>(
     options: object | undefined,
     rules: OptionRules,
-    run: (view: View, options: Listing) => Promise<T>,
+    run: (view: ScopedTable, options: Listing) => Promise<T>,
   ): Promise<T> {
     const view = this.#view;
     try {
@@ -201,5 +197,5 @@ export function store(
     options && "scope" in options
       ? readScope(TableSql.info(table), options.scope, db.dialect)
       : undefined;
-  return new TableStore(new View(db, table, scope));
+  return new TableStore(new ScopedTable(db, table, scope));
 }

@@ -38,7 +38,7 @@ test("a mistake in a declaration is refused, and named", async () => {
   for (const [options, pattern] of [
     [{ key: ["di"] }, /key: "di" is no field of x, which has id, at, note/],
     [{ key: ["note"] }, /can't be .nullable/],
-    [{ keys: ["id"] }, /"keys" is no option/],
+    [{ keys: ["id"] }, /Unknown option "keys"/],
     [{ generated: ["di"] }, /generated: "di"/],
     [{ defaults: { di: 1 } }, /defaults: "di"/],
     [{ unique: ["id"] }, /Each set in unique must list fields/],

@@ -100,7 +100,7 @@ onEngines(
     ]) {
       await failure(all.find({ where }), kind, pattern);
     }
-    await failure(all.find({ were: { id: 1 } }), "misuse", /"were" is no option/);
+    await failure(all.find({ were: { id: 1 } }), "misuse", /Unknown option "were"/);
     assert.deepEqual(queries, []);
   },
 );

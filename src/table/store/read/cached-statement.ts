@@ -1,7 +1,7 @@
 import { write } from "../../../sql/compile/compile.ts";
 import { deferred, type Fragment, Sql } from "../../../sql/fragment.ts";
 import { dialectNamed } from "../../../sql/render.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 import { remembered } from "./projection.ts";
 
 /**
@@ -10,7 +10,7 @@ import { remembered } from "./projection.ts";
  * may bind nothing else. `key` must say all that the text depends on, bar the dialect.
  */
 export function stencil(
-  { info, db, engine }: View,
+  { info, db, engine }: ScopedTable,
   key: string,
   values: readonly unknown[],
   build: (holes: readonly Fragment[]) => Fragment,

@@ -4,7 +4,7 @@ import { type Sql, trusted } from "../../../sql/fragment.ts";
 import { quoteName } from "../../../sql/tag.ts";
 import { shapeOf } from "../../define/source.ts";
 import type { FieldInfo, TableInfo } from "../../define/table-info.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 
 /** A row as a store holds it. */
 export type AnyRow = Record<string, unknown>;
@@ -43,11 +43,11 @@ export function signature(fields: readonly FieldInfo[]): string {
 }
 
 /** Whether a field is selected as text, because the driver would round it as an integer. */
-export const isReadAsText = (view: View, { type }: FieldInfo): boolean =>
+export const isReadAsText = (view: ScopedTable, { type }: FieldInfo): boolean =>
   view.roundsIntegers && type.codec.kind === "bigint";
 
 /** The projection of these fields. It is the same object each time, so its decoder is reused. */
-export function projectionOf(view: View, fields = view.info.fields): Projection {
+export function projectionOf(view: ScopedTable, fields = view.info.fields): Projection {
   const { info } = view;
   const key = `${view.engine} ${fields === info.fields ? "all" : signature(fields)}`;
   return remembered(info, key, () => {

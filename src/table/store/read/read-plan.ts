@@ -7,12 +7,12 @@ import { type FieldInfo, fieldsNamed } from "../../define/table-info.ts";
 import { type Step, totalOrder } from "../../page/total-order.ts";
 import { linkFields, RelationSpec } from "../../relation/relation.ts";
 import { readScope } from "../scope.ts";
-import { View } from "../scoped-table.ts";
+import { ScopedTable } from "../scoped-table.ts";
 import { type Projection, projectionOf } from "./projection.ts";
 
 /** What to read of a table's rows, and what to load onto them. */
 export interface ReadPlan {
-  readonly view: View;
+  readonly view: ScopedTable;
   /** The fields that were asked for. */
   readonly shown: readonly FieldInfo[];
   /** Those, and any more that link the rows to others. */
@@ -38,7 +38,7 @@ export interface Shaping {
   readonly with?: object | undefined;
 }
 
-function planRelation(parent: View, name: string, spec: unknown): RelationPlan {
+function planRelation(parent: ScopedTable, name: string, spec: unknown): RelationPlan {
   const where = `with.${name}`;
   if (!(spec instanceof RelationSpec)) {
     throw misuse(`${where} must be a relation such as hasMany(…), not ${describe(spec)}`);
@@ -57,8 +57,10 @@ function planRelation(parent: View, name: string, spec: unknown): RelationPlan {
     : options.scope === false
       ? undefined
       : readScope(TableSql.info(table), options.scope, db.dialect);
-  const view = new View(db, table, scope);
-  const paired = through ? new View(db, through[0], scope).visible([], options.withDeleted) : [];
+  const view = new ScopedTable(db, table, scope);
+  const paired = through
+    ? new ScopedTable(db, through[0], scope).visible([], options.withDeleted)
+    : [];
   const limit = yields === "one" && options.orderBy ? 1 : options.limit;
   return {
     name,
@@ -73,7 +75,7 @@ function planRelation(parent: View, name: string, spec: unknown): RelationPlan {
 
 /** Plans a read to its full depth, so that a mistake is `misuse` whatever rows there are. */
 export function planRead(
-  view: View,
+  view: ScopedTable,
   options: Shaping,
   linked: readonly FieldInfo[] = [],
 ): ReadPlan {

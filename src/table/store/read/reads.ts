@@ -11,7 +11,7 @@ import { orderList, totalOrder } from "../../page/total-order.ts";
 import { complete } from "../../relation/load-relations.ts";
 import type { FilterOptions } from "../find-options.ts";
 import type { Binding } from "../scope.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 import { type AnyRow, projectionOf, remembered, signature } from "./projection.ts";
 import { planRead } from "./read-plan.ts";
 
@@ -27,12 +27,12 @@ export interface NumberedPage<Row> {
   readonly pages: number;
 }
 
-const from = (view: View, options: FilterOptions<AnyRow>): Fragment =>
+const from = (view: ScopedTable, options: FilterOptions<AnyRow>): Fragment =>
   sql`from ${view.table}${conditionClause("where", view.matching(options))}`;
 
 /** A read by key, as a template that is rendered once for the table and then only given values. */
 function byKey(
-  view: View,
+  view: ScopedTable,
   key: readonly Binding[],
   fields: readonly FieldInfo[],
   withDeleted: boolean,
@@ -60,7 +60,7 @@ function byKey(
 
 /** The row with a key. Rejects with `not_found`. */
 export async function getRow(
-  view: View,
+  view: ScopedTable,
   key: readonly Binding[],
   options: Listing,
 ): Promise<AnyRow> {
@@ -71,7 +71,7 @@ export async function getRow(
 }
 
 /** The rows that match. Any order is made total, and a cut with no order is by the key. */
-export async function findRows(view: View, options: Listing): Promise<AnyRow[]> {
+export async function findRows(view: ScopedTable, options: Listing): Promise<AnyRow[]> {
   const { orderBy, limit, offset, signal } = options;
   if (options.after !== undefined || options.before !== undefined) {
     return (await readPage(view, options, limit)).rows;
@@ -89,14 +89,14 @@ export async function findRows(view: View, options: Listing): Promise<AnyRow[]> 
 }
 
 /** How many rows match. */
-export function countMatching(view: View, options: FilterOptions<AnyRow>): Promise<number> {
+export function countMatching(view: ScopedTable, options: FilterOptions<AnyRow>): Promise<number> {
   return scanRow(view.db, sql`select count(*) ${from(view, options)}`.into(int), {
     signal: options.signal,
   });
 }
 
 /** Whether any row matches. */
-export function anyMatching(view: View, options: FilterOptions<AnyRow>): Promise<boolean> {
+export function anyMatching(view: ScopedTable, options: FilterOptions<AnyRow>): Promise<boolean> {
   return scanRow(view.db, sql`select exists (select 1 ${from(view, options)})`.into(bool), {
     signal: options.signal,
   });
@@ -104,7 +104,7 @@ export function anyMatching(view: View, options: FilterOptions<AnyRow>): Promise
 
 /** A page by its number. A short page tells the total, so only another needs a count. */
 export async function readNumberedPage(
-  view: View,
+  view: ScopedTable,
   options: Listing & { readonly page?: number },
 ): Promise<NumberedPage<AnyRow>> {
   // They may have come from a client, through `parseList`.

@@ -8,7 +8,7 @@ import { columnNames } from "../../builder/write-text.ts";
 import type { FieldInfo } from "../../define/table-info.ts";
 import { SPELLINGS } from "../../dialects.ts";
 import { remembered, signature } from "../read/projection.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 import { verb } from "./writes.ts";
 
 /** Rows that all give the same fields. */
@@ -29,7 +29,7 @@ const BYTES_IN_A_STATEMENT = 8e6;
  * parameters were checked when they were encoded, so neither is looked at again.
  */
 function statement(
-  view: View,
+  view: ScopedTable,
   { fields }: Run,
   form: string,
   rest: () => string,
@@ -72,7 +72,7 @@ function cut(
 }
 
 /** `values (?, ?), (?, ?)`, for a range of the run's rows. */
-function list(view: View, run: Run, from: number, to: number): Fragment {
+function list(view: ScopedTable, run: Run, from: number, to: number): Fragment {
   const width = run.fields.length;
   const text = (): string => {
     const tuple = `(${Array(width).fill("\0").join(", ")})`;
@@ -85,14 +85,14 @@ function list(view: View, run: Run, from: number, to: number): Fragment {
   return statement(view, run, `${to - from}`, text, run.params.slice(from * width, to * width));
 }
 
-function asLists(view: View, run: Run, { parameters }: Limits): Fragment[] {
+function asLists(view: ScopedTable, run: Run, { parameters }: Limits): Fragment[] {
   const most = Math.min(parameters, PARAMETERS_IN_A_LIST);
   const weight = run.fields.length || most;
   return cut(run.count, most, () => weight).map(([from, to]) => list(view, run, from, to));
 }
 
 /** An array for each column. The empty one beside it gives it the type of the live column. */
-function asArrays(view: View, run: Run): Fragment[] {
+function asArrays(view: ScopedTable, run: Run): Fragment[] {
   const { fields, params } = run;
   const width = fields.length;
   const array = ({ column }: FieldInfo): string =>
@@ -117,7 +117,7 @@ function asArrays(view: View, run: Run): Fragment[] {
 }
 
 /** One JSON array of rows. A row too large for that may still fit as values of its own. */
-function asJson(view: View, run: Run, limits: Limits): Fragment[] {
+function asJson(view: ScopedTable, run: Run, limits: Limits): Fragment[] {
   const { fields, params, count } = run;
   const width = fields.length;
   const cell = ({ type }: FieldInfo, i: number): string =>
@@ -142,7 +142,7 @@ function asJson(view: View, run: Run, limits: Limits): Fragment[] {
 }
 
 /** The statements that insert a run's rows in order, in the quickest form that the driver takes. */
-export function bulkStatements(view: View, run: Run, limits: Limits): Fragment[] {
+export function bulkStatements(view: ScopedTable, run: Run, limits: Limits): Fragment[] {
   const { fields, count, params } = run;
   if (!fields.length || count === 1) return asLists(view, run, limits);
   if (SPELLINGS[view.db.dialect].bulk === "json") {

@@ -8,7 +8,7 @@ import { type Fragment, Sql } from "../../../sql/fragment.ts";
 import { encodeField } from "../../define/encode-field.ts";
 import { SPELLINGS } from "../../dialects.ts";
 import { signature } from "../read/projection.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 import { bulkStatements, type Run } from "./bulk-statements.ts";
 import { clock, fieldsGiven, type RowValues } from "./row-values.ts";
 import { newRow, valuesInScope } from "./writes.ts";
@@ -25,7 +25,7 @@ function givesJust(values: RowValues, { fields }: Run): boolean {
 }
 
 /** Encodes the rows, and cuts them wherever the fields that are left to the database change. */
-function runsOf(view: View, rows: Iterable<unknown>): Run[] {
+function runsOf(view: ScopedTable, rows: Iterable<unknown>): Run[] {
   const { dialect } = view.db;
   const now = clock();
   const runs: Run[] = [];
@@ -72,7 +72,7 @@ function merged(runs: readonly Run[]): Run[] {
 
 /** Inserts all of the rows or none, and counts them. Nothing is sent unless all can be encoded. */
 export async function insertRows(
-  view: View,
+  view: ScopedTable,
   rows: Iterable<unknown>,
   options: RunOptions,
 ): Promise<number> {
@@ -80,7 +80,7 @@ export async function insertRows(
     throw misuse(`insertMany takes an array or another iterable of rows, not ${describe(rows)}`);
   }
   const { db } = view;
-  const { limits } = sessionOf(db).core.driver;
+  const { limits } = sessionOf(db).config.driver;
   const runs = runsOf(view, rows);
   const count = runs.reduce((sum, run) => sum + run.count, 0);
   const statements = (runs.length > MOST_RUNS ? merged(runs) : runs).flatMap((run) =>

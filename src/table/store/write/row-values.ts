@@ -1,6 +1,6 @@
+import { isRecord } from "../../../arguments/check-options.ts";
 import { describe } from "../../../arguments/describe.ts";
 import { misuse } from "../../../error/db-error.ts";
-import { isRecord } from "../../../run/database/options.ts";
 import type { Instant } from "../../../shape/formats/time-text.ts";
 import { Sql } from "../../../sql/fragment.ts";
 import { type FieldInfo, fieldNamed, type TableInfo } from "../../define/table-info.ts";

@@ -18,7 +18,7 @@ import { type FieldInfo, fieldNamed, fieldsNamed, keyOf } from "../../define/tab
 import { SPELLINGS } from "../../dialects.ts";
 import type { AnyRow } from "../read/projection.ts";
 import { withScope } from "../scope.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 import {
   type Clock,
   clock,
@@ -41,7 +41,10 @@ export interface UpsertOptions<Name extends string> extends RunOptions {
 }
 
 /** The smallest declared set that is `on` and perhaps some of the scope's fields; else `on`. */
-function conflictTarget({ info, bindings }: View, on: readonly FieldInfo[]): readonly FieldInfo[] {
+function conflictTarget(
+  { info, bindings }: ScopedTable,
+  on: readonly FieldInfo[],
+): readonly FieldInfo[] {
   const isKnown = (field: FieldInfo): boolean =>
     on.includes(field) || bindings.some((it) => it.field === field);
   const sets = uniqueSets(info)
@@ -51,7 +54,7 @@ function conflictTarget({ info, bindings }: View, on: readonly FieldInfo[]): rea
 }
 
 function fieldsToChange(
-  view: View,
+  view: ScopedTable,
   given: RowValues,
   on: readonly FieldInfo[],
   names: readonly string[] | undefined,
@@ -70,7 +73,7 @@ function fieldsToChange(
 
 /** What is set in the row that is there already. */
 function changesOf(
-  view: View,
+  view: ScopedTable,
   changed: readonly FieldInfo[],
   given: RowValues,
   now: Clock,
@@ -93,7 +96,7 @@ function changesOf(
 
 /** Patches the scope's row that `values` would conflict with. Rejects with `not_found`. */
 async function updateExisting(
-  view: View,
+  view: ScopedTable,
   on: readonly FieldInfo[],
   values: RowValues,
   changes: RowValues,
@@ -112,7 +115,7 @@ async function updateExisting(
 
 /** Inserts a row, or patches the one in its way if that is in the scope, in one statement. */
 export async function upsertRow(
-  view: View,
+  view: ScopedTable,
   row: unknown,
   options: UpsertOptions<string>,
   what: string,

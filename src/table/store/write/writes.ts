@@ -12,7 +12,7 @@ import { conditionsOf } from "../../expression/where.ts";
 import { type AnyRow, projectionOf } from "../read/projection.ts";
 import { countMatching, getRow } from "../read/reads.ts";
 import { withoutScope, withScope } from "../scope.ts";
-import type { View } from "../scoped-table.ts";
+import type { ScopedTable } from "../scoped-table.ts";
 import {
   type Clock,
   checkInsertable,
@@ -44,18 +44,18 @@ export interface DeleteOptions extends RunOptions {
 }
 
 /** `insert` or `update`. Under a scope it never replaces a row, which might be another's. */
-export function verb({ db, bindings }: View, word: "insert" | "update"): string {
+export function verb({ db, bindings }: ScopedTable, word: "insert" | "update"): string {
   return bindings.length ? word + SPELLINGS[db.dialect].neverReplace : word;
 }
 
 /** A write that returns its rows. */
-export function returningRows(view: View, statement: Fragment): Query<AnyRow> {
+export function returningRows(view: ScopedTable, statement: Fragment): Query<AnyRow> {
   const { returning, shape } = projectionOf(view);
   return sql`${statement}${returning}`.into(shape) as Query<AnyRow>;
 }
 
 /** A user's row or patch, less the scope's fields. Throws if it would leave the scope. */
-export function valuesInScope(view: View, row: unknown, what: string): RowValues {
+export function valuesInScope(view: ScopedTable, row: unknown, what: string): RowValues {
   return withoutScope(givenValues(view.info, row, what), view.bindings, view.db.dialect);
 }
 
@@ -70,21 +70,25 @@ function checkUncounted({ key }: TableInfo, values: RowValues): void {
 }
 
 /** All that is written for a new row. */
-export function newRow({ info, bindings }: View, values: RowValues, now: Clock): RowValues {
+export function newRow({ info, bindings }: ScopedTable, values: RowValues, now: Clock): RowValues {
   checkInsertable(info, values);
   if (bindings.length) checkUncounted(info, values);
   return fillInsert(info, withScope(values, bindings), now);
 }
 
 /** Inserts a row, and returns it as stored. */
-export function insertRow(view: View, values: RowValues, options: RunOptions): Promise<AnyRow> {
+export function insertRow(
+  view: ScopedTable,
+  values: RowValues,
+  options: RunOptions,
+): Promise<AnyRow> {
   const row = valuesClause(view.info, [newRow(view, values, clock())]);
   const statement = sql`${trusted(verb(view, "insert"))} into ${view.table} ${row}`;
   return scanRow(view.db, returningRows(view, statement), { signal: options.signal });
 }
 
 function updating(
-  view: View,
+  view: ScopedTable,
   values: RowValues,
   conditions: readonly Fragment[],
   now = clock(),
@@ -94,18 +98,18 @@ function updating(
 }
 
 /** A patch's changes, or nothing if it has none. */
-function changesOf(view: View, patch: unknown, what: string): RowValues | undefined {
+function changesOf(view: ScopedTable, patch: unknown, what: string): RowValues | undefined {
   const values = valuesInScope(view, patch, what);
   checkPatchable(view.info, values);
   return fieldsGiven(view.info, values).length ? values : undefined;
 }
 
-function setting({ info }: View, field: FieldInfo, value: unknown): RowValues {
+function setting({ info }: ScopedTable, field: FieldInfo, value: unknown): RowValues {
   return info.fields.map((each) => (each === field ? value : undefined));
 }
 
 function deleting(
-  view: View,
+  view: ScopedTable,
   conditions: readonly Fragment[],
   { permanently }: DeleteOptions,
 ): Fragment {
@@ -124,7 +128,7 @@ function deleting(
 
 /** Patches the row with a key. Rejects with `not_found`. */
 export async function updateRow(
-  view: View,
+  view: ScopedTable,
   given: unknown,
   patch: unknown,
   options: UpdateOptions,
@@ -139,7 +143,11 @@ export async function updateRow(
 }
 
 /** Deletes the row with a key, and returns it. Rejects with `not_found`. */
-export async function deleteRow(view: View, key: unknown, options: DeleteOptions): Promise<AnyRow> {
+export async function deleteRow(
+  view: ScopedTable,
+  key: unknown,
+  options: DeleteOptions,
+): Promise<AnyRow> {
   const statement = deleting(view, view.equalities(view.key(key, "delete")), options);
   return view.found(
     await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
@@ -147,7 +155,11 @@ export async function deleteRow(view: View, key: unknown, options: DeleteOptions
 }
 
 /** Brings back the soft-deleted row with a key. Rejects with `not_found`. */
-export async function restoreRow(view: View, key: unknown, options: RunOptions): Promise<AnyRow> {
+export async function restoreRow(
+  view: ScopedTable,
+  key: unknown,
+  options: RunOptions,
+): Promise<AnyRow> {
   const { softDelete, name } = view.info;
   if (!softDelete) throw misuse(`restore needs a table with softDelete, and ${name} has none`);
   const conditions = [
@@ -163,7 +175,7 @@ export async function restoreRow(view: View, key: unknown, options: RunOptions):
 
 /** Patches the rows that match, and counts them. */
 export async function updateRows(
-  view: View,
+  view: ScopedTable,
   where: unknown,
   patch: unknown,
   options: UpdateOptions,
@@ -177,7 +189,7 @@ export async function updateRows(
 
 /** Deletes the rows that match, and counts them. */
 export async function deleteRows(
-  view: View,
+  view: ScopedTable,
   where: unknown,
   options: DeleteOptions,
 ): Promise<number> {
@@ -189,7 +201,11 @@ export async function deleteRows(
   return await countWritten(view, statement, options);
 }
 
-async function countWritten({ db }: View, write: Fragment, options: RunOptions): Promise<number> {
+async function countWritten(
+  { db }: ScopedTable,
+  write: Fragment,
+  options: RunOptions,
+): Promise<number> {
   return (await exec(db, SPELLINGS[db.dialect].counted(write, db), { signal: options.signal }))
     .rowsAffected;
 }
