@@ -3,7 +3,7 @@ import type { Result } from "../shape/result.ts";
 import type { Statement } from "../sql/compile/compile.ts";
 
 /**
- * A value now, from a driver that runs in this thread, or later.
+ * A value now, from a synchronous driver, or later.
  * @internal
  */
 export type Eventually<T> = T | Promise<T>;
@@ -18,12 +18,12 @@ export interface Limits {
   readonly valueBytes?: number;
   /** Bytes in a statement's text. */
   readonly statementBytes?: number;
-  /** The engine runs in this thread, where nothing can stop a statement: `timeout` is refused. */
+  /** The engine is synchronous, so nothing can stop a statement: `timeout` is refused. */
   readonly blocking?: boolean;
 }
 
 /**
- * The seam between rowkit and a database client.
+ * The interface between rowkit and a database client.
  *
  * A driver throws its client's own errors, which rowkit sorts into kinds. A `DbError` that it
  * throws passes unchanged, and tells rowkit that the statement had no effect.
@@ -76,25 +76,25 @@ export interface Connection {
    * place of `run`. Ending one depth also ends any deeper one that is still open.
    */
   control?(step: Step): Eventually<unknown>;
-  /** False once the engine or the link is known to have ended the transaction. */
+  /** False once the engine or the connection is known to have ended the transaction. */
   inTransaction?(): boolean;
   /** Gives the connection back. A `broken` one may be in any state, and must not be used again. */
   release(broken: boolean): void;
 }
 
-/** One move of a transaction (depth 0) or a savepoint (deeper). */
+/** The begin, commit or rollback of a transaction (depth 0) or a savepoint (deeper). */
 export interface Step {
-  /** Which move it is. */
+  /** Which of the three it is. */
   readonly action: "begin" | "commit" | "rollback";
   /** How many levels are open around this one. */
   readonly depth: number;
   /** Whether this level only reads. */
   readonly readOnly: boolean;
-  /** The same move as SQL, for the steps that a client has no call for. */
+  /** The same as SQL, for the steps that a client has no call for. */
   readonly statements: readonly Statement[];
 }
 
-/** Rows read a few at a time, from an engine that runs in this thread. */
+/** Rows read a few at a time, from a synchronous engine. */
 export interface Cursor {
   /** Up to `count` further rows; fewer only at the end. */
   read(count: number): Result;

@@ -5,15 +5,15 @@ import type { Connection, Driver, Step } from "../run/driver.ts";
 import { sendControl } from "../run/transaction/control.ts";
 
 /**
- * A driver whose whole database is the open transaction on `lease`. Each of its transactions is a
- * savepoint there, and so is each lone statement, whose failure then dooms nothing.
+ * A driver whose whole database is the open transaction on `reserved`. Each of its transactions is a
+ * savepoint there, and so is each single statement, whose failure then aborts nothing.
  */
-export function savepointDriver(lease: ReservedConnection): Driver {
-  const { connection, config } = lease;
+export function savepointDriver(reserved: ReservedConnection): Driver {
+  const { connection, config } = reserved;
   const semaphore = new Semaphore(1);
 
   async function reserve(): Promise<Required<Pick<Connection, "run" | "control" | "release">>> {
-    await semaphore.enter(() => connectionWait(config, undefined));
+    await semaphore.acquire(() => connectionWait(config, undefined));
     let isOpen = false;
     let latest: Promise<unknown> = Promise.resolve();
     // Once the transaction is gone, a statement would be committed for good.
@@ -27,16 +27,16 @@ export function savepointDriver(lease: ReservedConnection): Driver {
     };
     const control = ({ action, depth, readOnly }: Omit<Step, "statements">): Promise<void> =>
       call(async () => {
-        await sendControl(lease, action, { depth: depth + 1, readOnly, isolation: undefined });
+        await sendControl(reserved, action, { depth: depth + 1, readOnly, isolation: undefined });
         if (!depth) isOpen = action === "begin";
       });
     const undo = (): unknown =>
       isOpen && control({ action: "rollback", depth: 0, readOnly: false });
-    const leave = (): void => semaphore.leave();
+    const release = (): void => semaphore.release();
     return {
       run: (statement, signal) => call(() => connection.run(statement, signal)),
       control,
-      release: () => void latest.then(undo).then(leave, leave),
+      release: () => void latest.then(undo).then(release, release),
     };
   }
 

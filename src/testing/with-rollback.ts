@@ -17,24 +17,20 @@ type StandIns = ReadonlyMap<Session, Session>;
 
 /** Apart from the transactions' own context, so that not even `outside` leaves it. */
 let standIns: AsyncLocalStorage<StandIns> | undefined;
-const redirected = new WeakSet<Session>();
 
 /** Runs `fn` such that all it does with `db` goes to `standIn`, where the runtime can tell. */
 function redirecting<T>(db: Session, standIn: Session, fn: () => T): T {
   const storage = contextStorage();
   if (!storage) return fn();
   standIns ??= new (storage.constructor as typeof AsyncLocalStorage<StandIns>)();
-  if (!redirected.has(db) && redirected.add(db)) {
-    const current = db.current.bind(db);
-    db.current = () => standIns?.getStore()?.get(db)?.current() ?? current();
-  }
+  db.standIn ??= () => standIns?.getStore()?.get(db);
   return standIns.run(new Map(standIns.getStore()).set(db, standIn), fn);
 }
 
 /**
  * Runs `fn` in a transaction that is always rolled back, and resolves to its result. `fn` is given
  * a database that acts as a real one: `withTx` and `afterCommit` work, and a statement that fails
- * dooms nothing. Inside `fn`, `db` itself means that same database. Rejects with `unsupported` on
+ * aborts nothing. Inside `fn`, `db` itself means that same database. Rejects with `unsupported` on
  * a driver with no interactive transactions.
  */
 export async function withRollback<T>(db: Db, fn: (db: Db) => T | PromiseLike<T>): Promise<T> {
@@ -48,7 +44,7 @@ export async function withRollback<T>(db: Db, fn: (db: Db) => T | PromiseLike<T>
   }
   const tx = await session.begin({});
   const { config } = session;
-  const driver = savepointDriver(tx.shared.lease);
+  const driver = savepointDriver(tx.shared.reserved);
   const standIn = new StandIn({ ...config, driver, state: new ClientState(1) });
   const [outcome] = await Promise.allSettled([
     redirecting(db as Database, standIn, async () => fn(standIn)),

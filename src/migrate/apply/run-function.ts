@@ -43,7 +43,7 @@ export async function runFunction(
   const run = async (tx: Tx): Promise<void> => {
     await batch(tx, opening);
     const dropped: string[] = [];
-    const { lease } = (tx as Transaction).shared;
+    const { reserved: lease } = (tx as Transaction).shared;
     if (MIGRATION_ENGINES[db.dialect].dropDeletesRows) {
       Object.assign(lease, { connection: guardDrops(lease, dropped) });
     }

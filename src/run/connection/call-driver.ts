@@ -64,7 +64,7 @@ export function callDriver<T>(
   return waitFor(translated, {
     signal,
     millis,
-    expired: () => new DbError("timeout", `No answer waitFor the timeout of ${millis} ms`, { sql }),
+    expired: () => new DbError("timeout", `No answer within the timeout of ${millis} ms`, { sql }),
     abandon: () => cancel.abort(),
   });
 }

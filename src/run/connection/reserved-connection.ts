@@ -6,11 +6,11 @@ import type { DatabaseConfig } from "../database/config.ts";
 import type { Connection, Driver, Eventually } from "../driver.ts";
 import { type Call, callDriver, type Sent } from "./call-driver.ts";
 import type { Semaphore } from "./semaphore.ts";
-import { checkSignal, settlesAtOnce, type WaitOptions, waitFor } from "./wait.ts";
+import { checkSignal, type WaitOptions, waitFor } from "./wait.ts";
 
 /** The error for a wait for a connection that has run out. */
 export function noConnection(millis: number, isFull: boolean, holders = "other work"): DbError {
-  const time = `waitFor the acquireTimeout of ${millis} ms`;
+  const time = `within the acquireTimeout of ${millis} ms`;
   if (isFull)
     return new DbError("busy", `No connection came free ${time}: ${holders} holds each one`);
   const causes = "the server does not answer the login, or the client's other users hold the pool";
@@ -34,7 +34,7 @@ export function connectionWait(
   return { signal, millis, expired };
 }
 
-/** A reserved connection, with its place in the queue. */
+/** A reserved connection, with its permit. */
 export class ReservedConnection {
   readonly config: DatabaseConfig;
   readonly connection: Connection;
@@ -78,14 +78,14 @@ export class ReservedConnection {
     try {
       this.connection.release(broken || this.pending !== undefined);
     } finally {
-      this.#semaphore?.leave();
+      this.#semaphore?.release();
       this.config.state.done();
     }
   }
 }
 
-/** Reserves one of `driver`'s connections, after a place at `semaphore`. Throws `busy` or `aborted`. */
-export async function lease(
+/** Reserves one of `driver`'s connections, once `semaphore` permits. Throws `busy` or `aborted`. */
+export async function reserveConnection(
   config: DatabaseConfig,
   driver: Driver,
   semaphore: Semaphore | undefined,
@@ -95,18 +95,16 @@ export async function lease(
   let isInside = false;
   config.state.busy();
   try {
-    const turn = semaphore?.enter(() => connectionWait(config, signal));
+    const turn = semaphore?.acquire(() => connectionWait(config, signal));
     if (turn) await turn;
     isInside = true;
     const reserved = driver.reserve?.() as Eventually<Connection>;
     if (!(reserved instanceof Promise)) return new ReservedConnection(config, reserved, semaphore);
     const abandon = (): unknown => reserved.then((late) => late.release(false)).catch(() => {});
-    if (!(await settlesAtOnce(reserved))) {
-      await waitFor(reserved, { ...connectionWait(config, signal), abandon });
-    }
-    return new ReservedConnection(config, await reserved, semaphore);
+    const connection = await waitFor(reserved, { ...connectionWait(config, signal), abandon });
+    return new ReservedConnection(config, connection, semaphore);
   } catch (thrown) {
-    if (isInside) semaphore?.leave();
+    if (isInside) semaphore?.release();
     config.state.done();
     throw fromDriverError(thrown, config.dialect.diagnose, {});
   }

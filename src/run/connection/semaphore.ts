@@ -1,21 +1,21 @@
 import { type WaitOptions, waitFor } from "./wait.ts";
 
-/** A fair queue for a number of places. */
+/** A number of permits, given out in the order in which they are asked for. */
 export class Semaphore {
   #free: number;
   #waiting: Set<() => void> | undefined;
 
-  constructor(places: number) {
-    this.#free = places;
+  constructor(permits: number) {
+    this.#free = permits;
   }
 
-  /** Whether a place is free, and so nobody waits. */
+  /** Whether a permit is free, and so nobody waits. */
   get isOpen(): boolean {
     return this.#free > 0;
   }
 
-  /** Takes a place: at once, returning nothing, or when its turn comes. */
-  enter(waitOptions: () => WaitOptions): Promise<void> | undefined {
+  /** Takes a permit: at once, returning nothing, or when one is released. */
+  acquire(waitOptions: () => WaitOptions): Promise<void> | undefined {
     if (this.#free > 0) {
       this.#free--;
       return undefined;
@@ -27,15 +27,15 @@ export class Semaphore {
       admit = resolve;
       waiting.add(admit);
     });
-    // A waiter that gives up just as its turn comes passes the place on.
+    // A waiter that gives up just as it is given a permit passes that on.
     return waitFor(turn, {
       ...waitOptions(),
-      abandon: () => waiting.delete(admit) || this.leave(),
+      abandon: () => waiting.delete(admit) || this.release(),
     });
   }
 
-  /** Gives a place back, to whoever has waited longest. */
-  leave(): void {
+  /** Gives a permit back, to whoever has waited longest. */
+  release(): void {
     const next = this.#waiting?.values().next().value;
     if (next && this.#waiting?.delete(next)) next();
     else this.#free++;

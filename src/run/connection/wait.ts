@@ -21,7 +21,7 @@ export interface WaitOptions {
   abandon?(): void;
 }
 
-/** Settles as `work` does, unless patience ends first. A later failure of `work` is ignored. */
+/** Settles as `work` does, unless the wait is given up first. A later failure of `work` is ignored. */
 export function waitFor<T>(work: Promise<T>, waitOptions: WaitOptions): Promise<T> {
   const { signal, millis } = waitOptions;
   if (!signal && millis === undefined) return work;
@@ -44,20 +44,6 @@ export function waitFor<T>(work: Promise<T>, waitOptions: WaitOptions): Promise<
     work.then(resolve, reject);
     if (signal?.aborted) onAbort();
   });
-}
-
-/**
- * Whether the work settles within a few microtasks, as a pool's answer does when a connection is
- * idle. To wait that long spares a timer, which costs a twentieth of a short transaction.
- */
-export async function settlesAtOnce(work: Promise<unknown>): Promise<boolean> {
-  let isSettled = false;
-  const settle = (): void => {
-    isSettled = true;
-  };
-  work.then(settle, settle);
-  for (let turn = 0; turn < 10 && !isSettled; turn++) await undefined;
-  return isSettled;
 }
 
 /** Waits a random time that grows with `attempt`, up to `longest` milliseconds. */

@@ -2,7 +2,7 @@ import { Semaphore } from "../connection/semaphore.ts";
 
 /** What all wrappers of one client share. */
 export class ClientState {
-  /** One place for each connection that can be reserved. */
+  /** One permit for each connection that can be reserved. */
   readonly semaphore: Semaphore;
   /** Open transactions. */
   transactions = 0;
@@ -36,12 +36,12 @@ export class ClientState {
     return work;
   }
 
-  /** Resolves when no work is left. What still lingers after `waitOptions` milliseconds is ended. */
-  async idle(waitOptions: number): Promise<void> {
+  /** Resolves when no work is left. What still lingers after `millis` milliseconds is ended. */
+  async idle(millis: number): Promise<void> {
     if (!this.#working) return;
     const timer = setInterval(() => {
       for (const end of this.lingering) end();
-    }, waitOptions);
+    }, millis);
     await new Promise<void>((resolve) => {
       this.#onIdle = resolve;
     });

@@ -29,7 +29,7 @@ export function makeConfig(
   checkOptions(options, DB_OPTIONS);
   const { hooks = [], timeout, acquireTimeout = ACQUIRE_TIMEOUT, ambient = false } = options;
   if (timeout && driver.limits.blocking) {
-    throw new DbError("unsupported", "timeout can't stop a statement that runs in this thread");
+    throw new DbError("unsupported", "timeout can't stop a statement on a synchronous engine");
   }
   if (ambient && !contextStorage()) {
     throw new DbError("unsupported", "ambient needs AsyncLocalStorage: on Workers, nodejs_compat");

@@ -6,8 +6,8 @@ import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { type Call, callDriver, type Sent } from "../connection/call-driver.ts";
 import {
   connectionWait,
-  lease,
   type ReservedConnection,
+  reserveConnection,
 } from "../connection/reserved-connection.ts";
 import { retryBusy } from "../connection/wait.ts";
 import type { BatchOptions, Driver, Eventually } from "../driver.ts";
@@ -55,8 +55,8 @@ export class InteractiveDatabase extends Database {
     );
   }
 
-  override watch(outcome: Promise<unknown>): void {
-    if (this.config.ambient) this.#surrounding()?.watch(outcome);
+  override watch<T>(outcome: Promise<T>): Promise<T> {
+    return (this.config.ambient && this.#surrounding()?.watch(outcome)) || outcome;
   }
 
   override async close(): Promise<void> {
@@ -67,16 +67,16 @@ export class InteractiveDatabase extends Database {
   }
 
   /** Reserves a connection. One that `onlyReads` may be a reader. */
-  lease(onlyReads: boolean, signal: AbortSignal | undefined): Promise<ReservedConnection> {
+  reserve(onlyReads: boolean, signal: AbortSignal | undefined): Promise<ReservedConnection> {
     const { config, readers } = this;
     return onlyReads && readers
-      ? lease(config, readers, undefined, signal)
-      : lease(config, config.driver, config.state.semaphore, signal);
+      ? reserveConnection(config, readers, undefined, signal)
+      : reserveConnection(config, config.driver, config.state.semaphore, signal);
   }
 
   /** Begins a transaction. */
   begin(options: BeginOptions): Promise<Transaction> {
-    return beginTransaction(this.lease(options.readOnly ?? false, options.signal), options);
+    return beginTransaction(this.reserve(options.readOnly ?? false, options.signal), options);
   }
 
   /** Hands a call to the driver as soon as a connection is free. It takes no place for itself. */
@@ -85,11 +85,11 @@ export class InteractiveDatabase extends Database {
     const { semaphore, cursors } = config.state;
     if (semaphore.isOpen || (cursors && !writes))
       return callDriver(config, call, sent, true, signal);
-    return (semaphore.enter(() => connectionWait(config, signal)) as Promise<void>).then(() => {
+    return (semaphore.acquire(() => connectionWait(config, signal)) as Promise<void>).then(() => {
       try {
         return callDriver(config, call, sent, true, signal);
       } finally {
-        semaphore.leave();
+        semaphore.release();
       }
     });
   }

@@ -7,8 +7,8 @@ export interface DbOptions {
   /** Each is called when a query, batch, script or transaction starts. */
   readonly hooks?: readonly Hook[] | undefined;
   /**
-   * Milliseconds that a statement may take; no limit by default. An engine that runs in this
-   * thread can't be stopped, so there it is `unsupported`.
+   * Milliseconds that a statement may take; no limit by default. A synchronous engine
+   * can't be stopped, so there it is `unsupported`.
    */
   readonly timeout?: number | undefined;
   /** Milliseconds to wait for a connection or a lock before `busy`; 10,000 by default. */

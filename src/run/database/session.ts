@@ -44,6 +44,8 @@ export abstract class Session {
   readonly config: DatabaseConfig;
   /** The start of the transaction that this is, as hooks saw it. */
   transaction: HookStart | undefined;
+  /** Set by `withRollback`: the session that takes this one's calls, here and now. */
+  standIn: (() => Session | undefined) | undefined;
 
   constructor(config: DatabaseConfig) {
     this.config = config;
@@ -58,8 +60,10 @@ export abstract class Session {
   /** Runs the statements all or nothing. */
   abstract sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
 
-  /** Is shown each promise that is handed to the user. */
-  watch(_outcome: Promise<unknown>): void {}
+  /** The promise to hand to the user for a call's outcome. */
+  watch<T>(outcome: Promise<T>): Promise<T> {
+    return outcome;
+  }
 
   /** Tells the hooks, if there are any, that work starts here. */
   observe(
@@ -73,9 +77,14 @@ export abstract class Session {
   }
 }
 
+function currentOf(session: Session): Session {
+  const standIn = session.standIn?.();
+  return standIn ? currentOf(standIn) : session.current();
+}
+
 /** The session that a call on `db` runs on. Throws `misuse` if `db` can't be used here and now. */
 export function sessionOf(db: Queryable): Session {
-  if (db instanceof Session) return db.current();
+  if (db instanceof Session) return currentOf(db);
   throw misuse(`The first argument must be ${notQueryable(db)}`);
 }
 
@@ -88,8 +97,7 @@ export function notQueryable(given: unknown): string {
   return `a Db or a Tx, not ${describe(given)}${given instanceof Promise ? "" : advice}`;
 }
 
-/** Shows a call's promise to the session that runs it, and returns it. */
+/** The promise to hand to the user for a call on `db`. */
 export function watched<T>(db: Queryable, outcome: Promise<T>): Promise<T> {
-  if (db instanceof Session) db.watch(outcome);
-  return outcome;
+  return db instanceof Session ? db.watch(outcome) : outcome;
 }

@@ -20,7 +20,7 @@ export interface RowSource extends Pick<OpenCursor, "beforeChange" | "closing"> 
 }
 
 /** What a source is opened for. */
-export interface Request {
+export interface SourceRequest {
   readonly statement: Statement;
   readonly signal: AbortSignal | undefined;
   /** How many rows the first `read` will ask for. */
@@ -30,7 +30,10 @@ export interface Request {
 }
 
 /** All the rows at once, for a driver with no cursor and for a statement that writes. */
-async function buffered(session: Session, { statement, signal }: Request): Promise<RowSource> {
+async function buffered(
+  session: Session,
+  { statement, signal }: SourceRequest,
+): Promise<RowSource> {
   let result = await session.send(statement, signal);
   return {
     read() {
@@ -45,7 +48,7 @@ async function buffered(session: Session, { statement, signal }: Request): Promi
 let declared = 0;
 
 /** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
-async function declare(tx: Transaction, { statement, signal }: Request): Promise<RowSource> {
+async function declare(tx: Transaction, { statement, signal }: SourceRequest): Promise<RowSource> {
   const name = `rowkit_cursor_${++declared}`;
   const { traits, shape } = statement;
   const text = `declare ${name} no scroll cursor for ${statement.text}`;
@@ -60,7 +63,7 @@ async function declare(tx: Transaction, { statement, signal }: Request): Promise
 }
 
 /** A cursor in a transaction of its own, which lasts as long as it does. */
-async function declareAlone(db: InteractiveDatabase, request: Request): Promise<RowSource> {
+async function declareAlone(db: InteractiveDatabase, request: SourceRequest): Promise<RowSource> {
   const tx = await db.begin({ signal: request.signal });
   try {
     const { read } = await declare(tx, request);
@@ -77,8 +80,11 @@ async function declareAlone(db: InteractiveDatabase, request: Request): Promise<
  * A driver's cursor inside a transaction. SQLite would show it the transaction's later writes, so
  * a loop that inserts what it reads would never end: before those, it takes in the rest.
  */
-async function iterateWithin(tx: Transaction, { statement, signal }: Request): Promise<RowSource> {
-  const { connection } = tx.shared.lease;
+async function iterateWithin(
+  tx: Transaction,
+  { statement, signal }: SourceRequest,
+): Promise<RowSource> {
+  const { connection } = tx.shared.reserved;
   const open = (): Cursor => connection.cursor?.(statement) as Cursor;
   const cursor = await tx.use(open, statement, signal);
   let rest: Result | undefined;
@@ -100,9 +106,9 @@ async function iterateWithin(tx: Transaction, { statement, signal }: Request): P
 }
 
 /** A source that its transaction knows of, and ends when it ends itself. */
-async function waitFor(tx: Transaction, request: Request): Promise<RowSource> {
+async function openInTransaction(tx: Transaction, request: SourceRequest): Promise<RowSource> {
   const isDeclared = ENGINES[tx.dialect].declaresCursors;
-  const isStreamed = isDeclared || tx.shared.lease.connection.cursor;
+  const isStreamed = isDeclared || tx.shared.reserved.connection.cursor;
   const open =
     request.statement.traits.effect !== "read" || !isStreamed
       ? buffered
@@ -132,24 +138,24 @@ const sharedBy = new WeakMap<object, { connection: Connection; release(broken: b
 /** A driver's cursor outside a transaction: on a reader, or else on the only connection. */
 async function iterateAlone(
   db: InteractiveDatabase,
-  request: Request,
+  request: SourceRequest,
   onReader: boolean,
 ): Promise<RowSource> {
   const { config } = db;
   const { state } = config;
   const { statement, signal } = request;
   const shared = !onReader && state.cursors ? sharedBy.get(state) : undefined;
-  const lease = shared ?? (await db.lease(onReader, signal));
-  const { connection } = lease;
+  const reserved = shared ?? (await db.reserve(onReader, signal));
+  const { connection } = reserved;
   if (!connection.cursor) {
-    lease.release(false);
+    reserved.release(false);
     return buffered(db, request);
   }
   if (!onReader) {
-    sharedBy.set(state, lease);
+    sharedBy.set(state, reserved);
     state.cursors++;
   }
-  const release = (): unknown => (onReader || --state.cursors === 0) && lease.release(false);
+  const release = (): unknown => (onReader || --state.cursors === 0) && reserved.release(false);
   const call = <T>(fn: () => T): T => callDriver(config, fn, statement, false, signal) as T;
   // The first read takes the lock, so it belongs to the opening, which can be tried again.
   const start = (): RowSource => {
@@ -187,8 +193,8 @@ async function iterateAlone(
 }
 
 /** Opens the best source that the session has for a statement. */
-export function openSource(session: Session, request: Request): Promise<RowSource> {
-  if (session instanceof Transaction) return waitFor(session, request);
+export function openSource(session: Session, request: SourceRequest): Promise<RowSource> {
+  if (session instanceof Transaction) return openInTransaction(session, request);
   const streams = session instanceof InteractiveDatabase && session.streams;
   if (!streams || request.statement.traits.effect !== "read") return buffered(session, request);
   if (ENGINES[session.dialect].declaresCursors) return declareAlone(session, request);

@@ -20,9 +20,9 @@ export interface RowIterator<T> extends AsyncIterableIterator<T, undefined>, Asy
 
 const FIRST_READ = 100;
 /** Rows that wait long outlive the young heap, so only a round trip is worth a large read. */
-const MOST_ROWS = { inThread: 100, remote: 1000 };
+const MOST_ROWS = { synchronous: 100, remote: 1000 };
 const BYTES_AT_A_TIME = 1_000_000;
-/** How long a driver in this thread may keep the event loop to itself. */
+/** How long a synchronous driver may keep the event loop to itself. */
 const TIME_SLICE = 25;
 
 /** How many rows like these to read at a time, judging by the first and the last. */
@@ -31,11 +31,14 @@ function nextCount({ rows }: Result, { blocking }: Limits): number {
   const bytes = cells.reduce<number>((sum, cell) => sum + 16 + (Object(cell).length ?? 0), 0) / 2;
   return Math.max(
     1,
-    Math.min(blocking ? MOST_ROWS.inThread : MOST_ROWS.remote, Math.floor(BYTES_AT_A_TIME / bytes)),
+    Math.min(
+      blocking ? MOST_ROWS.synchronous : MOST_ROWS.remote,
+      Math.floor(BYTES_AT_A_TIME / bytes),
+    ),
   );
 }
 
-class Rows<T> implements RowIterator<T> {
+class RowStream<T> implements RowIterator<T> {
   readonly #db: Queryable;
   readonly #query: Fragment;
   readonly #options: RunOptions | undefined;
@@ -208,5 +211,5 @@ export function scanIter<Q extends Fragment>(
   query: Q,
   options?: RunOptions,
 ): RowIterator<RowOf<Q>> {
-  return new Rows(db, query, options);
+  return new RowStream(db, query, options);
 }

@@ -87,7 +87,7 @@ export async function runAsWritten(
 ): Promise<void> {
   const statements =
     db.dialect === "sqlite" ? keysOffBeforeBegin(script) : withWholeCopies(db, script);
-  const lease = db instanceof InteractiveDatabase ? await db.lease(false, signal) : undefined;
+  const lease = db instanceof InteractiveDatabase ? await db.reserve(false, signal) : undefined;
   if (lease && !lease.connection.control) return await onConnection(lease, statements, signal);
   lease?.release(false);
   await db.config.state.track(inBatches(db, statements, signal));

@@ -13,7 +13,7 @@ const FINDINGS = {
   cascade: (child: string, parent: string) =>
     `Dropping "${parent}", or its rows, would delete or change rows of "${child}", which refers to it with an "on delete" action, and foreign keys can't be turned off here (D1, a Durable Object, a function step, an open transaction). Copy "${child}" aside and drop it first`,
   orphan: (child: string, parent: string) =>
-    `"${child}" would be left with rows that refer to no row of "${parent}". SQL that drops a table or queue foreign keys off is checked as a whole, and its deletes may not cascade`,
+    `"${child}" would be left with rows that refer to no row of "${parent}". SQL that drops a table or turns foreign keys off is checked as a whole, and its deletes may not cascade`,
   dangling: (child: string, parent: string) =>
     `"${child}" would be left referring to "${parent}", which is dropped. To rebuild a table, create the new one, copy, drop the old one, and only then rename`,
 };

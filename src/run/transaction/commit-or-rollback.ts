@@ -6,10 +6,10 @@ import { sendControl, sendRollback } from "./control.ts";
 import { ENGINES } from "./engines.ts";
 import type { OpenCursor, Transaction } from "./transaction.ts";
 
-// Every scope ends in exactly one of `commit` and `rollBack`, and each gives back what
-// the scope held: its parent's turn, or the connection.
+// Every transaction ends in exactly one of `commit` and `rollBack`, and each gives back what
+// the transaction held: its parent's queue, or the connection.
 
-/** Ends the iterators that are open in a scope, and returns them. */
+/** Ends the iterators that are open in a transaction, and returns them. */
 function endCursors(tx: Transaction): OpenCursor[] {
   const { cursors } = tx.shared;
   const own = cursors.size ? [...cursors].filter((cursor) => cursor.tx.isWithin(tx)) : [];
@@ -19,26 +19,25 @@ function endCursors(tx: Transaction): OpenCursor[] {
 
 function letGo(tx: Transaction, broken: boolean): void {
   if (tx.parent) {
-    tx.parent.queue.leave();
+    tx.parent.queue.release();
   } else {
     tx.config.state.transactions--;
-    tx.shared.lease.release(broken);
+    tx.shared.reserved.release(broken);
   }
 }
 
 /**
  * Rolls back; work that is still queued never runs. Resolves to the error for the caller: `cause`
- * itself, or `rollback_failed`. Does nothing to a scope that has ended.
+ * itself, or `rollback_failed`. Does nothing to a transaction that has ended.
  */
 export async function rollBack(tx: Transaction, cause: unknown): Promise<unknown> {
   if (tx.state === "committed" || tx.state === "rolled back") return cause;
   const { parent, shared } = tx;
   tx.state = "rolled back";
-  tx.silenceRejections();
   endCursors(tx);
   const isLost = !parent && isDbError(shared.failure, "connection");
   const isWanted = (): boolean => !parent || !(parent.isUndone || shared.failure);
-  const outcome = isLost ? "lost" : await sendRollback(shared.lease, tx, isWanted);
+  const outcome = isLost ? "lost" : await sendRollback(shared.reserved, tx, isWanted);
   let error = cause;
   if (outcome instanceof DbError) {
     const message = `The transaction failed, and then so did its ROLLBACK: ${outcome.message}`;
@@ -46,19 +45,22 @@ export async function rollBack(tx: Transaction, cause: unknown): Promise<unknown
   }
   // What a savepoint could not undo must never be committed.
   if (outcome !== "undone") {
-    shared.failure ??= isDbError(error) ? error : new DbError("connection", "The link was lost");
+    shared.failure ??= isDbError(error)
+      ? error
+      : new DbError("connection", "The connection was lost");
   }
   letGo(tx, outcome !== "undone");
   tx.observed?.end(undefined, error);
   return error;
 }
 
-const isOver = (tx: Transaction): boolean => tx.shared.lease.connection.inTransaction?.() === false;
+const isOver = (tx: Transaction): boolean =>
+  tx.shared.reserved.connection.inTransaction?.() === false;
 
-/** Sends COMMIT, or releases the savepoint. The scope is still to be rolled back if it throws. */
+/** Sends COMMIT, or releases the savepoint. The transaction is still to be rolled back if it throws. */
 function sendCommit(tx: Transaction): unknown {
   if (isOver(tx)) throw new DbError("connection", "The transaction was lost before its COMMIT");
-  return sendControl(tx.shared.lease, "commit", tx);
+  return sendControl(tx.shared.reserved, "commit", tx);
 }
 
 /** Sends COMMIT again for as long as it only met a lock. Else throws what its failure means. */
@@ -86,21 +88,21 @@ async function abandonCommit(tx: Transaction, error: DbError): Promise<unknown> 
 }
 
 /**
- * Commits, once all the work that was started in the scope has settled, and then runs what waited
- * for that. If it throws, the scope has been rolled back, unless the error is `commit_unknown`.
+ * Commits, once all the work that was started in the transaction has settled, and then runs what waited
+ * for that. If it throws, the transaction has been rolled back, unless the error is `commit_unknown`.
  * `onCommit` is called between the two.
  */
 export async function commit(tx: Transaction, onCommit?: () => void): Promise<void> {
   const { parent, signal } = tx;
   try {
     if (tx.state === "open") tx.state = "closing";
-    const turn = tx.queue.enter(() => tx.waitOptions(signal));
+    const turn = tx.queue.acquire(() => tx.waitOptions(signal));
     if (turn) await turn;
     checkSignal(signal);
     tx.checkAlive();
     for (const { closing } of endCursors(tx)) {
       if (!parent || !closing) continue;
-      await tx.shared.lease.run(closing);
+      await tx.shared.reserved.run(closing);
       tx.checkAlive();
     }
   } catch (error) {

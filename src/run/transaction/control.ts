@@ -5,7 +5,7 @@ import { waitFor } from "../connection/wait.ts";
 import type { Eventually, Step } from "../driver.ts";
 import { ENGINES, type Isolation } from "./engines.ts";
 
-/** Which transaction or savepoint a step moves. */
+/** A transaction, or a savepoint inside one. */
 export interface Level {
   readonly depth: number;
   readonly readOnly: boolean;
@@ -13,9 +13,9 @@ export interface Level {
 }
 
 /** How long a connection may take to finish a statement and roll back, before it is given up. */
-const ROLLBACK_PATIENCE = 5000;
+const ROLLBACK_TIMEOUT = 5000;
 
-/** The SQL of a step. */
+/** The SQL that begins, commits or rolls back a level. */
 export function controlTexts(
   dialect: keyof typeof ENGINES,
   action: Step["action"],
@@ -32,12 +32,12 @@ export function controlTexts(
 
 /** Begins, commits or rolls back one level. */
 export function sendControl(
-  lease: ReservedConnection,
+  reserved: ReservedConnection,
   action: Step["action"],
   level: Level,
   signal?: AbortSignal,
 ): Eventually<unknown> {
-  const { connection, config } = lease;
+  const { connection, config } = reserved;
   const { depth, readOnly } = level;
   const statements = controlTexts(config.dialect.name, action, level).map((text) =>
     fixedStatement(text, config.dialect),
@@ -52,27 +52,27 @@ export function sendControl(
       ? answer.then(() => connection.run(second))
       : connection.run(second);
   };
-  return lease.call(call, first, action === "commit" && !depth && !readOnly, signal);
+  return reserved.call(call, first, action === "commit" && !depth && !readOnly, signal);
 }
 
 /**
  * Rolls a level back once the connection is free, if `isWanted` still holds by then. Resolves to
- * `undone`; to `lost` if the whole transaction has gone with its link; or to a live connection's
+ * `undone`; to `lost` if the whole transaction has gone with its connection; or to a live connection's
  * refusal.
  */
 export async function sendRollback(
-  lease: ReservedConnection,
+  reserved: ReservedConnection,
   level: Level,
   isWanted: () => boolean,
 ): Promise<"undone" | "lost" | DbError> {
   const waitOptions = {
-    millis: ROLLBACK_PATIENCE,
+    millis: ROLLBACK_TIMEOUT,
     expired: () => new DbError("timeout", "The connection does not answer"),
   };
   try {
-    while (lease.pending) await waitFor(lease.pending, waitOptions);
-    if (!isWanted() || lease.connection.inTransaction?.() === false) return "undone";
-    const answer = sendControl(lease, "rollback", level);
+    while (reserved.pending) await waitFor(reserved.pending, waitOptions);
+    if (!isWanted() || reserved.connection.inTransaction?.() === false) return "undone";
+    const answer = sendControl(reserved, "rollback", level);
     if (answer instanceof Promise) await waitFor(answer, waitOptions);
     return "undone";
   } catch (thrown) {

@@ -22,10 +22,10 @@ export async function beginTransaction(
   { isolation, readOnly = false, signal }: BeginOptions,
 ): Promise<Transaction> {
   const startedAt = Date.now();
-  const lease = await leased;
-  const { config } = lease;
+  const reserved = await leased;
+  const { config } = reserved;
   const level: Level = { depth: 0, readOnly, isolation };
-  const begin = (): unknown => sendControl(lease, "begin", level, signal);
+  const begin = (): unknown => sendControl(reserved, "begin", level, signal);
   try {
     try {
       const answer = begin();
@@ -34,12 +34,12 @@ export async function beginTransaction(
       await retryBusy(error, begin, startedAt + config.acquireTimeout, signal);
     }
   } catch (error) {
-    lease.release((error as DbError).kind !== "busy");
+    reserved.release((error as DbError).kind !== "busy");
     throw error;
   }
   config.state.transactions++;
   return new Transaction(
-    { lease, cursors: new Set(), failure: undefined },
+    { reserved, cursors: new Set(), failure: undefined },
     undefined,
     level,
     signal,
@@ -60,23 +60,23 @@ function savepointLevel(parent: Transaction, { isolation, readOnly = false }: Be
   };
 }
 
-/** Begins a savepoint, which keeps its parent's turn until it ends. */
+/** Begins a savepoint, which holds its parent's queue until it ends. */
 export async function beginSavepoint(
   parent: Transaction,
   options: BeginOptions,
 ): Promise<Transaction> {
   const level = savepointLevel(parent, options);
   const signal = eitherSignal(parent.signal, options.signal);
-  await parent.queue.enter(() => parent.waitOptions(signal));
+  await parent.queue.acquire(() => parent.waitOptions(signal));
   try {
     parent.checkAlive();
     try {
-      await sendControl(parent.shared.lease, "begin", level);
+      await sendControl(parent.shared.reserved, "begin", level);
     } catch (error) {
       throw parent.fail(error);
     }
   } catch (error) {
-    parent.queue.leave();
+    parent.queue.release();
     throw error;
   }
   return new Transaction(parent.shared, parent, level, signal);

@@ -19,28 +19,19 @@ export interface OpenCursor {
   beforeChange?(statement: Statement): void;
   /** What closes it on the server, where it would outlive a savepoint that is kept. */
   readonly closing?: string | undefined;
-  /** Its scope is ending. */
+  /** Its transaction is ending. */
   end(): void;
 }
 
 /** What a transaction and all its savepoints share. */
 export interface TransactionState {
-  readonly lease: ReservedConnection;
+  readonly reserved: ReservedConnection;
   readonly cursors: Set<OpenCursor>;
-  /** A failure that no savepoint can undo: the engine or the link has ended the transaction. */
+  /** A failure that no savepoint can undo: the engine or the connection has ended the transaction. */
   failure: DbError | undefined;
 }
 
 const ignore = (): void => {};
-
-/**
- * V8 follows a stack only through promises with one handler each, so this lets the error take its
- * stack first. No rejection counts as unhandled before the microtasks have run out.
- */
-async function ignoreFailures(outcomes: readonly Promise<unknown>[]): Promise<void> {
-  for (let turn = 0; turn < 5; turn++) await undefined;
-  for (const outcome of outcomes) outcome.catch(ignore);
-}
 
 /** Either signal, or one that follows both. */
 export function eitherSignal(a?: AbortSignal, b?: AbortSignal): AbortSignal | undefined {
@@ -55,8 +46,8 @@ function rolledBack(cause: DbError): DbError {
 }
 
 /**
- * A transaction or a savepoint. Its statements and its own savepoints take turns, in the order in
- * which they were called, so none of them ever lands inside another's savepoint.
+ * A transaction or a savepoint. Its statements and its own savepoints run one at a time, in the
+ * order in which they were called, so none of them ever lands inside another's savepoint.
  */
 export class Transaction extends Session implements Tx, Level {
   declare readonly [HANDLE]: "tx";
@@ -73,8 +64,6 @@ export class Transaction extends Session implements Tx, Level {
   /** The first failure of one of its own statements. */
   failure: DbError | undefined;
   observed: Observed | undefined;
-  /** Promises of calls that may not have settled. */
-  #outcomes: Promise<unknown>[] = [];
 
   constructor(
     shared: TransactionState,
@@ -82,7 +71,7 @@ export class Transaction extends Session implements Tx, Level {
     level: Level,
     signal: AbortSignal | undefined,
   ) {
-    super(shared.lease.config);
+    super(shared.reserved.config);
     this.shared = shared;
     this.parent = parent;
     this.depth = level.depth;
@@ -133,40 +122,39 @@ export class Transaction extends Session implements Tx, Level {
     const millis = this.config.acquireTimeout;
     const message = `A savepoint of this transaction stayed open past the acquireTimeout of ${millis} ms: inside it, use its own tx`;
     const expired = (): DbError | undefined =>
-      this.shared.lease.pending ? undefined : new DbError("busy", message);
+      this.shared.reserved.pending ? undefined : new DbError("busy", message);
     return { signal, millis, expired };
   }
 
-  /** Dooms this level; and the whole transaction, if the failure has ended that. */
+  /** Marks this level as failed; and the whole transaction, if the failure has ended that. */
   fail(error: unknown): unknown {
     if (!isDbError(error) || error.kind === "decode") return error;
     this.failure ??= error;
-    const isOver = this.shared.lease.connection.inTransaction?.() === false;
+    const isOver = this.shared.reserved.connection.inTransaction?.() === false;
     if (isOver || error.kind === "connection") this.shared.failure ??= error;
-    this.silenceRejections();
     return error;
   }
 
   /** The transaction's own outcome reports its failure, so a call that nobody awaits need not. */
-  silenceRejections(): void {
-    if (this.#outcomes.length) void ignoreFailures(this.#outcomes.splice(0));
+  override watch<T>(outcome: Promise<T>): Promise<T> {
+    if (this.state !== "open" || (this.queue.isOpen && !this.failure)) return outcome;
+    // The handler is added only after a failure: V8 follows a stack through promises that have one.
+    const follow = async (): Promise<T> => {
+      try {
+        return await outcome;
+      } catch (error) {
+        if (this.failure || this.isUndone || this.signal?.aborted) own.catch(ignore);
+        throw error;
+      }
+    };
+    const own = follow();
+    return own;
   }
 
-  override watch(outcome: Promise<unknown>): void {
-    if (this.state !== "open") return;
-    if (this.failure) outcome.catch(ignore);
-    else if (!this.queue.isOpen) this.#outcomes.push(outcome);
-  }
-
-  #leave(): void {
-    this.queue.leave();
-    if (this.#outcomes.length && this.queue.isOpen) this.#outcomes = [];
-  }
-
-  /** Calls the connection in its turn. A failure dooms the transaction. */
+  /** Calls the connection once earlier calls are done. A failure aborts the transaction. */
   use<T>(call: Call<T>, sent: Sent, ownSignal: AbortSignal | undefined): Eventually<T> {
     const signal = eitherSignal(this.signal, ownSignal);
-    const turn = this.queue.enter(() => this.waitOptions(signal));
+    const turn = this.queue.acquire(() => this.waitOptions(signal));
     return turn ? turn.then(() => this.#call(call, sent, signal)) : this.#call(call, sent, signal);
   }
 
@@ -177,21 +165,21 @@ export class Transaction extends Session implements Tx, Level {
       this.checkAlive();
       checkSignal(signal);
       isSent = true;
-      answer = this.shared.lease.call(call, sent, false, signal);
+      answer = this.shared.reserved.call(call, sent, false, signal);
     } catch (error) {
       throw isSent ? this.fail(error) : error;
     } finally {
-      if (!(answer instanceof Promise)) this.#leave();
+      if (!(answer instanceof Promise)) this.queue.release();
     }
     if (!(answer instanceof Promise)) return answer;
     return answer.then(
       (value) => {
-        this.#leave();
+        this.queue.release();
         return value;
       },
       (error) => {
         this.fail(error);
-        this.#leave();
+        this.queue.release();
         throw error;
       },
     );
@@ -209,14 +197,14 @@ export class Transaction extends Session implements Tx, Level {
   send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
     const call: Call<Result> = (cancel) => {
       this.#admit(statement);
-      return this.shared.lease.connection.run(statement, cancel);
+      return this.shared.reserved.connection.run(statement, cancel);
     };
     return this.use(call, statement, signal);
   }
 
-  /** A failure dooms the transaction, so no savepoint is needed to make this all or nothing. */
+  /** A failure aborts the transaction, so no savepoint is needed to make this all or nothing. */
   sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
-    const { connection } = this.shared.lease;
+    const { connection } = this.shared.reserved;
     const call: Call<Result[]> = async (signal) => {
       const results: Result[] = [];
       try {

@@ -42,7 +42,7 @@ const TX_OPTIONS: OptionRules = {
   retry: [(value) => Number.isSafeInteger(value) && value >= 0, "a whole number, 0 or more"],
 };
 
-function begin(session: Session, options: BeginOptions): Promise<Transaction> {
+function beginOn(session: Session, options: BeginOptions): Promise<Transaction> {
   if (session instanceof Transaction) return beginSavepoint(session, options);
   if (session instanceof InteractiveDatabase) return session.begin(options);
   const message = "This driver has no interactive transactions: use batch, which is atomic";
@@ -51,11 +51,11 @@ function begin(session: Session, options: BeginOptions): Promise<Transaction> {
 
 /** Opens a transaction on a database, or a savepoint on a transaction, and tells the hooks. */
 export function openTransaction(session: Session, options: BeginOptions): Promise<Transaction> {
-  if (!session.config.hooks.length) return begin(session, options);
+  if (!session.config.hooks.length) return beginOn(session, options);
   const observed = session.observe("transaction", [
     { text: openingText(session, options), args: [] },
   ]);
-  return begin(session, options).then(
+  return beginOn(session, options).then(
     (tx) => Object.assign(tx, { observed, transaction: observed?.start }),
     (error) => {
       observed?.end(undefined, error);
@@ -64,7 +64,7 @@ export function openTransaction(session: Session, options: BeginOptions): Promis
   );
 }
 
-/** Runs a callback in a scope, and ends the scope: committed if it returns, else rolled back. */
+/** Runs a callback in a transaction, and ends the transaction: committed if it returns, else rolled back. */
 async function runCallback<T>(
   tx: Transaction,
   fn: (tx: Tx) => T | PromiseLike<T>,
@@ -79,7 +79,7 @@ async function runCallback<T>(
   } catch (error) {
     const undone = rollBack(tx, error);
     // An abort is answered at once. The connection stays reserved until it has rolled back.
-    throw signal?.aborted && tx.shared.lease.pending ? error : await undone;
+    throw signal?.aborted && tx.shared.reserved.pending ? error : await undone;
   }
   await commit(tx, onCommit);
   return value;

@@ -33,9 +33,9 @@ export class Writer {
   text(text: string): typeof WRITTEN {
     if (!text) return WRITTEN;
     // Two pieces must not fuse into a comment's opening, or into a longer name or placeholder.
-    const seam = (this.#pieces.at(-1)?.at(-1) ?? "") + text[0];
-    const fuses = seam === "--" || seam === "/*" || seam === "''" || /\w\$|\?\w/.test(seam);
-    const extendsParam = this.#settled === this.#pieces.length && /^\w\w/.test(seam);
+    const joint = (this.#pieces.at(-1)?.at(-1) ?? "") + text[0];
+    const fuses = joint === "--" || joint === "/*" || joint === "''" || /\w\$|\?\w/.test(joint);
+    const extendsParam = this.#settled === this.#pieces.length && /^\w\w/.test(joint);
     const piece = fuses || extendsParam ? ` ${text}` : text;
     this.#pieces.push(piece);
     this.length += piece.length;

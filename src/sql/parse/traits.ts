@@ -1,7 +1,7 @@
 import { misuse } from "../../error/db-error.ts";
 import { CodePlaces } from "./code-places.ts";
 import { statementEnds } from "./statement-ends.ts";
-import { type Lexicon, tokenize } from "./tokenizer.ts";
+import { type Lexicon, type TokenKind, tokenize } from "./tokenizer.ts";
 
 /**
  * What a statement's text says about it.
@@ -30,61 +30,75 @@ const READ = /^(select|values|table)$/;
 export const WRITE: RegExp = /^(insert|update|delete|replace|merge)$/;
 const CONTROL = /^(begin|start|commit|end|rollback|abort|savepoint|release)$/;
 
-/** Reads a statement's traits. Throws `misuse` unless the text is exactly one statement. */
-export function readTraits(text: string, lexicon: Lexicon): Traits {
+/** A statement's tokens, less its comments and its semicolon. */
+function tokensOf(text: string, lexicon: Lexicon): [kinds: TokenKind[], tokens: string[]] {
   const ends = statementEnds();
-  const places = new CodePlaces();
-  let verb = "";
-  let previous = "";
-  let table: string | undefined;
-  let depth = 0;
-  let ended = false;
-  let writes = false;
-  let updates = false;
-  let hasWildcard = false;
-  let seeksTable = false;
-  let isBracketed = false;
+  const kinds: TokenKind[] = [];
+  const tokens: string[] = [];
+  let hasEnded = false;
   tokenize(text, lexicon, (kind, token) => {
     if (kind === "comment") return;
-    if (ends(kind, token)) {
-      ended = verb !== "";
-      return;
-    }
-    if (ended) throw misuse("The text holds more than one statement: use execScript or batch");
-    const word = token.toLowerCase();
-    places.see(word, kind === "param");
-    if (word === "(") depth++;
-    else if (word === ")") depth--;
-    else if (word === "*") hasWildcard ||= /^(select|distinct|all|returning|[,.])$/.test(previous);
-    else if (seeksTable && !/^(or|into|from|only)$/.test(word) && previous !== "or") {
-      // A name that turns out to be a schema's is followed by a dot, and then by the table's.
-      seeksTable = !table || word === "." || previous === ".";
-      if (seeksTable && word !== ".") table = kind === "word" ? token : token.slice(1, -1);
-    }
-    // `replace` is a function too, and `update` ends a locking clause.
-    const isWrite = WRITE.test(word) && (!verb || /^[()]$/.test(previous));
-    // The main query may open with parentheses, as the first side of a union does.
-    if (word === "(" && depth === 1) isBracketed = previous === ")";
-    const isFirst = depth ? isBracketed && previous === "(" : previous === ")";
-    const isMain = verb === "with" && isFirst && (isWrite || READ.test(word));
-    if (kind === "word" && (!verb || isMain)) {
-      verb = word;
-      seeksTable = isWrite;
-    }
-    writes ||= isWrite && (verb === word || (verb === "with" && word !== "replace"));
-    updates ||= previous === "do" && word === "update";
-    if (verb === "prepare" && previous === verb && word === "transaction") verb = "commit";
-    previous = word;
+    if (ends(kind, token)) hasEnded = tokens.length > 0;
+    else if (hasEnded)
+      throw misuse("The text holds more than one statement: use execScript or batch");
+    else kinds[tokens.push(token) - 1] = kind;
   });
-  if (!verb) throw misuse("The query has no statement in it");
-  places.see("");
-  const effect = writes
-    ? "write"
-    : READ.test(verb)
-      ? "read"
-      : CONTROL.test(verb)
-        ? "control"
-        : "other";
-  const onlyInserts = (verb === "insert" || verb === "replace") && !updates;
-  return { verb, effect, hasWildcard, table, onlyInserts, codePlaces: places.found };
+  return [kinds, tokens];
+}
+
+/** The position of the verb that follows the common table expressions; else that of `with`. */
+function mainVerb(words: readonly string[], withAt: number): number {
+  let depth = 0;
+  for (let at = withAt; at < words.length; at++) {
+    if (words[at] === "(") depth++;
+    if (words[at] !== ")" || --depth > 0) continue;
+    // The main query may open with parentheses, as the first side of a union does.
+    let next = at + 1;
+    while (words[next] === "(") next++;
+    if (READ.test(words[next] ?? "") || WRITE.test(words[next] ?? "")) return next;
+  }
+  return withAt;
+}
+
+/** The position of the table's name after a write's verb. */
+function targetAfter(words: readonly string[], verbAt: number): number {
+  let at = verbAt + (words[verbAt + 1] === "or" ? 3 : 1);
+  while (/^(into|from|only)$/.test(words[at] ?? "")) at++;
+  while (words[at + 1] === ".") at += 2;
+  return at;
+}
+
+function effectOf(verb: string, commonTables: readonly string[]): Traits["effect"] {
+  // `replace` is a function too, and `update` ends a locking clause.
+  const writesInside = commonTables.some(
+    (word, at) =>
+      WRITE.test(word) && word !== "replace" && /^[()]$/.test(commonTables[at - 1] ?? ""),
+  );
+  if (WRITE.test(verb) || writesInside) return "write";
+  if (READ.test(verb)) return "read";
+  return CONTROL.test(verb) ? "control" : "other";
+}
+
+/** Reads a statement's traits. Throws `misuse` unless the text is exactly one statement. */
+export function readTraits(text: string, lexicon: Lexicon): Traits {
+  const [kinds, tokens] = tokensOf(text, lexicon);
+  const words = tokens.map((token) => token.toLowerCase());
+  const follows = (word: string, previous: RegExp): boolean =>
+    words.some((each, at) => each === word && previous.test(words[at - 1] ?? ""));
+  const first = kinds.indexOf("word");
+  if (first < 0) throw misuse("The query has no statement in it");
+  const verbAt = words[first] === "with" ? mainVerb(words, first) : first;
+  const isTwoPhase = words[verbAt] === "prepare" && words[verbAt + 1] === "transaction";
+  const verb = isTwoPhase ? "commit" : (words[verbAt] as string);
+  const target = WRITE.test(verb) ? targetAfter(words, verbAt) : -1;
+  const places = new CodePlaces();
+  for (const [at, word] of [...words, ""].entries()) places.see(word, kinds[at] === "param");
+  return {
+    verb,
+    effect: effectOf(verb, words.slice(first, verbAt)),
+    hasWildcard: follows("*", /^(select|distinct|all|returning|[,.])$/),
+    table: kinds[target] === "word" ? tokens[target] : tokens[target]?.slice(1, -1),
+    onlyInserts: (verb === "insert" || verb === "replace") && !follows("update", /^do$/),
+    codePlaces: places.found,
+  };
 }

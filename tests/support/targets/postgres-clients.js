@@ -79,7 +79,7 @@ export const pglite = {
   dialect: "postgres",
   skip: noPermissions,
   lacks: {
-    cancel: "an engine in this thread can't be stopped",
+    cancel: "a synchronous engine can't be stopped",
     pool: "it has one connection",
     sizes: leftTo("Deno"),
   },

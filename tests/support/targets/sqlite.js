@@ -3,8 +3,8 @@ import { connect } from "rowkit/connect";
 import { temporaryFolder } from "../folders.js";
 import { isBun, leftTo, noPermissions } from "../runtime.js";
 
-const IN_THREAD = { cancel: "an engine in this thread can't be stopped" };
-const ONE_CONNECTION = { ...IN_THREAD, pool: "it has one connection" };
+const SYNCHRONOUS = { cancel: "a synchronous engine can't be stopped" };
+const ONE_CONNECTION = { ...SYNCHRONOUS, pool: "it has one connection" };
 
 /** Opens a database on a new file, which goes when it is closed. */
 async function onFile(open) {
@@ -43,7 +43,7 @@ export const sqliteFile = {
   dialect: "sqlite",
   skip: noPermissions,
   lacks: {
-    ...IN_THREAD,
+    ...SYNCHRONOUS,
     pool: "it has one connection that writes",
     sizes: "the largest sizes go through the same adapter in memory",
   },
