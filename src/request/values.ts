@@ -1,5 +1,5 @@
 import { type DbError, isDbError } from "../error/db-error.ts";
-import { type ColumnType, MISMATCH } from "../shape/column.ts";
+import { type ColumnKind, type ColumnType, MISMATCH } from "../shape/column.ts";
 import { decimal } from "../shape/columns/numbers.ts";
 import { LIMITS, readJson } from "./limits.ts";
 import { type Problem, Refusals, refusal } from "./refusal.ts";
@@ -66,7 +66,7 @@ export function fromText(type: ColumnType, text: string, at: string): unknown {
   if (kind === "json" || kind === "array") {
     return fromJson(type, readJson(text, at, Number.POSITIVE_INFINITY), at);
   }
-  const trimmed = kind === "text" || kind === "enum" ? text : text.trim();
+  const trimmed = codec.family === "text" ? text : text.trim();
   return settle(type, at, () => SPELLINGS[kind].read(trimmed, codec));
 }
 
@@ -97,6 +97,9 @@ function digitsOf(number: number): unknown {
     : MISMATCH;
 }
 
+/** The types whose values JSON holds as they are. Any other is sent as text. */
+const NATIVE_TO_JSON: readonly ColumnKind[] = ["json", "int", "real", "bool"];
+
 /** A value of this type from parsed JSON. Throws `invalid_input`. */
 export function fromJson(type: ColumnType, json: unknown, at: string): unknown {
   const { kind, element } = type.codec;
@@ -108,7 +111,7 @@ export function fromJson(type: ColumnType, json: unknown, at: string): unknown {
     if (kind === "decimal") return fromText(type, json.digits, at);
     return settle(type, at, () => (kind === "real" || kind === "json" ? json.toJSON() : MISMATCH));
   }
-  if (/^(json|int|real|bool)$/.test(kind)) return settle(type, at, () => json);
+  if (NATIVE_TO_JSON.includes(kind)) return settle(type, at, () => json);
   if (typeof json === "string") return fromText(type, json, at);
   return settle(type, at, () => {
     if (kind === "bigint" && Number.isSafeInteger(json)) return BigInt(json as number);

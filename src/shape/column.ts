@@ -49,6 +49,17 @@ export type ColumnKind =
 /** What a column type does. A custom type has the kind, cast and members of its base. */
 export interface Codec<T = unknown> {
   readonly kind: ColumnKind;
+  /** What its values are, however they are stored. A `time` is a point in time. */
+  readonly family:
+    | "number"
+    | "text"
+    | "boolean"
+    | "time"
+    | "day"
+    | "uuid"
+    | "bytes"
+    | "json"
+    | "array";
   /** May throw, to give a reason that has no value in it as a `DbError`. */
   readonly read: Reader<T>;
   /** Encodes a value that is not null; `MISMATCH` if it is not of this type. */

@@ -25,7 +25,8 @@ export function comparedType(subject: Sql, at: string): ColumnType {
 
 /** Whether the client's time lies between two milliseconds, and so between two of the subject's. */
 function isBetweenMillis(subject: Sql, given: unknown): given is string {
-  const isDate = /timestamp|unix/i.test(typeOf(subject)?.codec.kind ?? "");
+  const codec = typeOf(subject)?.codec;
+  const isDate = codec?.family === "time" && codec.kind !== "instant";
   return isDate && typeof given === "string" && /\.\d{3}0*[1-9]/.test(given);
 }
 

@@ -53,8 +53,8 @@ export function besideValue(subject: Subject, value: unknown, at: string): Sql {
   throw refusal(at, "a path compares with a string, a number, true or false");
 }
 
-/** Types of one family compare with each other in the same way on both engines. */
-function family(type: ColumnType): unknown {
+/** Types of one group compare with each other in the same way on both engines. */
+function groupOf(type: ColumnType): unknown {
   const { kind, members } = type.codec;
   return jsonTypeOf(type) ?? (members ? JSON.stringify(members) : kind);
 }
@@ -66,7 +66,7 @@ export function besideField(subject: Subject, other: Subject, at: string): Sql {
     if (type) return subject.value(type);
     throw refusal(at, "a path compares only with a value, or a field of text, numbers or booleans");
   }
-  const own = family(comparedType(subject, at));
-  if (other instanceof JsonPath || own === family(other.field.type)) return subject;
+  const own = groupOf(comparedType(subject, at));
+  if (other instanceof JsonPath || own === groupOf(other.field.type)) return subject;
   throw refusal(at, "the two fields must be of the same type");
 }

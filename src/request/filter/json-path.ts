@@ -27,9 +27,9 @@ const POSTGRES_TYPES: Readonly<Record<JsonType, readonly [name: Fragment, cast: 
 };
 
 /** The JSON type that a column's values are comparable with, if there is one. */
-export function jsonTypeOf({ codec: { kind } }: ColumnType): JsonType | undefined {
-  if (/^(int|bigint|real|decimal)$/.test(kind)) return "number";
-  return kind === "text" ? "string" : kind === "bool" ? "boolean" : undefined;
+export function jsonTypeOf({ codec: { kind, family } }: ColumnType): JsonType | undefined {
+  if (family === "number" || family === "boolean") return family;
+  return kind === "text" ? "string" : undefined;
 }
 
 const INDEX = /^(0|[1-9]\d{0,8})$/;

@@ -9,8 +9,7 @@ import { contains } from "../../table/expression/text-search.ts";
 import type { Conditions } from "../filter/conditions.ts";
 import { fromText } from "../values.ts";
 
-const isTime = ({ field }: FieldSql): boolean =>
-  /timestamp|instant|unix/i.test(field.type.codec.kind);
+const isTime = ({ field }: FieldSql): boolean => field.type.codec.family === "time";
 
 /** The milliseconds that a time stands for: a day, a minute or a second, as it was written. */
 function spanOf(time: string): number {

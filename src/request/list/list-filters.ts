@@ -25,7 +25,7 @@ export function filterReaders(
   const fields = new Listed(table, ["filter", "filtered by"], options.filter);
   const ranges = new Listed(table, ["range", "bounded"], options.range, [isScalar, "one value"]);
   const searched = new Listed(table, ["search", "searched"], options.search, [
-    ({ codec }) => codec.kind === "text" || codec.kind === "enum",
+    ({ codec }) => codec.family === "text",
     "text",
   ]);
   const conditions = new Conditions(fromText);

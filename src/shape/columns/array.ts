@@ -86,6 +86,7 @@ export function array<T>(column: Column<T>): Column<T[]> {
   const { cast } = element.codec;
   return new ColumnType({
     kind: "array",
+    family: "array",
     element,
     cast: cast && `${cast}[]`,
     takes: "an array",

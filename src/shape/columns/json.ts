@@ -32,5 +32,12 @@ export function json<T = unknown>(schema?: StandardSchema<T>): Column<T> {
     }
     return text;
   };
-  return new ColumnType({ kind: "json", cast: "jsonb", takes: "JSON", read, write }) as Column<T>;
+  return new ColumnType({
+    kind: "json",
+    family: "json",
+    cast: "jsonb",
+    takes: "JSON",
+    read,
+    write,
+  }) as Column<T>;
 }

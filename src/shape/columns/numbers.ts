@@ -26,6 +26,7 @@ function readInt(value: unknown, oid: number): number | typeof MISMATCH {
 /** A whole number up to 2^53−1. `count(*)` and `sum` read as this on both engines. */
 export const int: Column<number> = /* @__PURE__ */ new ColumnType<number>({
   kind: "int",
+  family: "number",
   cast: "int8",
   takes: "a whole number up to 2^53−1",
   read: readInt,
@@ -36,6 +37,7 @@ export const int: Column<number> = /* @__PURE__ */ new ColumnType<number>({
 /** Any 64-bit integer. It also reads one that was selected as decimal text. */
 export const bigint: Column<bigint> = /* @__PURE__ */ new ColumnType<bigint>({
   kind: "bigint",
+  family: "number",
   cast: "int8",
   takes: "a bigint",
   read(value) {
@@ -53,6 +55,7 @@ export const bigint: Column<bigint> = /* @__PURE__ */ new ColumnType<bigint>({
 /** A double. It reads floats, `numeric`, and the integers that a double holds exactly. */
 export const real: Column<number> = /* @__PURE__ */ new ColumnType<number>({
   kind: "real",
+  family: "number",
   cast: "float8",
   takes: "a number",
   read(value, oid) {
@@ -76,6 +79,7 @@ function plainDigits(number: number): string {
 /** An exact decimal, as text such as `"10.50"`. SQLite stores it as that text. */
 export const decimal: Column<string> = /* @__PURE__ */ new ColumnType<string>({
   kind: "decimal",
+  family: "number",
   cast: "numeric",
   takes: 'text such as "-10.50"',
   read(value, oid) {
@@ -90,6 +94,7 @@ export const decimal: Column<string> = /* @__PURE__ */ new ColumnType<string>({
 /** A boolean. SQLite stores it as 0 or 1, and any other number there is an error. */
 export const bool: Column<boolean> = /* @__PURE__ */ new ColumnType<boolean>({
   kind: "bool",
+  family: "boolean",
   cast: "boolean",
   takes: "a boolean",
   read(value) {

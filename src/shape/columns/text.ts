@@ -5,6 +5,7 @@ import { storableText } from "../formats/storable.ts";
 /** Text. On Postgres it also reads any type that has no JavaScript form, as the server spells it. */
 export const text: Column<string> = /* @__PURE__ */ new ColumnType<string>({
   kind: "text",
+  family: "text",
   cast: "text",
   takes: "a string",
   read: (value) => (typeof value === "string" ? value : MISMATCH),
@@ -17,6 +18,7 @@ const isUuid = (value: unknown): value is string =>
 /** A UUID with its hyphens. It is written in lower case, as Postgres would return it. */
 export const uuid: Column<string> = /* @__PURE__ */ new ColumnType<string>({
   kind: "uuid",
+  family: "uuid",
   cast: "uuid",
   takes: "a UUID with its hyphens",
   read: (value) => (isUuid(value) ? value : MISMATCH),
@@ -33,6 +35,7 @@ export function enumOf<const Member extends string>(members: readonly Member[]):
     own.includes(value as Member) ? (value as Member) : MISMATCH;
   return new ColumnType<Member>({
     kind: "enum",
+    family: "text",
     members: own,
     get takes() {
       return `one of ${own.join(", ")}`;
@@ -52,6 +55,7 @@ export function ownBytes(value: Uint8Array): Uint8Array {
 /** A blob or `bytea`. */
 export const bytes: Column<Uint8Array> = /* @__PURE__ */ new ColumnType<Uint8Array>({
   kind: "bytes",
+  family: "bytes",
   cast: "bytea",
   takes: "a Uint8Array",
   read: (value) => (value instanceof Uint8Array ? ownBytes(value) : MISMATCH),

@@ -30,6 +30,7 @@ const hint = (value: unknown): string =>
 function textTime(kind: Codec["kind"], forSqlite: (iso: string) => string): Column<Date> {
   return new ColumnType<Date>({
     kind,
+    family: "time",
     cast: "timestamptz",
     takes: "a Date",
     read: readTimestamp,
@@ -53,6 +54,7 @@ export const isoTimestamp: Column<Date> = /* @__PURE__ */ textTime("isoTimestamp
 /** As `timestamp`, with microseconds kept. Reading it needs the `Temporal` global. */
 export const instant: Column<Instant> = /* @__PURE__ */ new ColumnType<Instant>({
   kind: "instant",
+  family: "time",
   cast: "timestamptz",
   takes: "a Temporal.Instant",
   read(value) {
@@ -76,6 +78,7 @@ export const instant: Column<Instant> = /* @__PURE__ */ new ColumnType<Instant>(
 function unixTime(kind: Codec["kind"], millisInUnit: number): Column<Date> {
   return new ColumnType<Date>({
     kind,
+    family: "time",
     cast: "int8",
     takes: "a valid Date",
     read(value) {
@@ -107,6 +110,7 @@ const checkDate = (value: unknown): string | typeof MISMATCH =>
 /** A calendar day with no time or zone, as text such as `"2024-01-02"`. */
 export const date: Column<string> = /* @__PURE__ */ new ColumnType<string>({
   kind: "date",
+  family: "day",
   cast: "date",
   takes: 'a day spelled like "2024-01-02"',
   read: checkDate,

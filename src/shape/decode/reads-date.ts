@@ -5,7 +5,9 @@ import { RowType, type Shape } from "../row.ts";
 import { loosely } from "./decode-plan.ts";
 
 function wantsText(shape: Shape | undefined, column: string, prefix: string): boolean {
-  if (shape instanceof ColumnType) return !/^(timestamp|isoTimestamp)$/.test(shape.codec.kind);
+  if (shape instanceof ColumnType) {
+    return shape.codec.kind !== "timestamp" && shape.codec.kind !== "isoTimestamp";
+  }
   if (!(shape instanceof RowType)) return false;
   return shape.fields.some(([name, type]) =>
     type instanceof RowType

@@ -1,5 +1,6 @@
 import { describe } from "../../arguments/describe.ts";
 import { DbError, misuse } from "../../error/db-error.ts";
+import { isOrdinaryObject } from "../../primitives/ordinary-object.ts";
 import { storableNumber, storableText, unstorable } from "./storable.ts";
 
 const significant = (digits: string): string => digits.replace(/e.*|\D/g, "").replace(/0+$/, "");
@@ -39,7 +40,10 @@ function keepExactly(this: unknown, key: string, value: unknown): unknown {
   if (original instanceof Date && value === null) throw unstorable("An invalid date");
   const isJson =
     !(original instanceof Uint8Array) &&
-    /^(null|a boolean|an object|an array)$/.test(describe(value));
+    (value === null ||
+      typeof value === "boolean" ||
+      Array.isArray(value) ||
+      isOrdinaryObject(value));
   if (isJson || (value === undefined && !Array.isArray(this))) return value;
   throw unstorable(`JSON that holds ${describe(original)}`);
 }

@@ -53,6 +53,7 @@ export interface Output {
 const NATURAL = /* @__PURE__ */ new ColumnType(
   {
     kind: "text",
+    family: "text",
     takes: "a value",
     read: (value, oid) =>
       oid ? postgresValues.natural(value, oid) : readNatural(cloudflare.values.natural(value, oid)),

@@ -126,7 +126,7 @@ function readStamp(
   if (options[option] === undefined) return undefined;
   const field = fieldNamed(table, options[option], option);
   const { codec, isNullable } = field.type;
-  if (!/timestamp|instant|unix/i.test(codec.kind) || codec.base) {
+  if (codec.family !== "time" || codec.base) {
     throw misuse(`${option}: ${table.name}.${field.name} must be a time, such as t.timestamp`);
   }
   if (option === "softDelete" && !isNullable) {
