@@ -1,6 +1,7 @@
 // Compares the declarations of every entry point with tests/rowkit.api.md. With --write, it
 // replaces that report instead. `npm run prepare` must have written the declarations.
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -33,19 +34,37 @@ const configObject = {
   apiReport: {
     enabled: true,
     reportFileName: "rowkit",
-    reportFolder: join(root, "tests"),
-    reportTempFolder: scratch,
+    reportFolder: scratch,
+    reportTempFolder: join(scratch, "temp"),
     // A type that no entry point exports is still a promise, if a signature uses it.
     includeForgottenExports: true,
   },
   messages: { extractorMessageReporting: silent, tsdocMessageReporting: silent },
 };
 
+/** The names in each entry point are sorted, so that moving a file changes nothing. */
+const sorted = (report) =>
+  report.replace(/(?<=^ {4}export \{\n)[^}]*(?=\n {4}\})/gm, (names) =>
+    names.split(",\n").sort().join(",\n"),
+  );
+
 try {
+  mkdirSync(scratch);
   const config = ExtractorConfig.prepare({ configObject, packageJsonFullPath });
-  const localBuild = process.argv.includes("--write");
-  const { succeeded } = Extractor.invoke(config, { localBuild, printApiReportDiff: true });
-  if (!succeeded) {
+  const { succeeded } = Extractor.invoke(config, {
+    localBuild: true,
+    messageCallback: (message) => {
+      message.handled = message.logLevel !== "error";
+    },
+  });
+  const [made, kept] = [scratch, join(root, "tests")].map((at) => join(at, "rowkit.api.md"));
+  const report = sorted(readFileSync(made, "utf8"));
+  if (!succeeded) process.exitCode = 1;
+  if (process.argv.includes("--write")) {
+    writeFileSync(kept, report);
+  } else if (report !== readFileSync(kept, "utf8")) {
+    writeFileSync(made, report);
+    spawnSync("git", ["--no-pager", "diff", "--no-index", kept, made], { stdio: "inherit" });
     console.error("The API has changed. If that breaks no program, run: npm run api");
     process.exitCode = 1;
   }
