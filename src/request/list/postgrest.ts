@@ -6,7 +6,7 @@ import { not } from "../../table/expression/logic.ts";
 import { type Conditions, checkNesting } from "../filter/conditions.ts";
 import type { Listed } from "../filter/listed.ts";
 import { refusal } from "../refusal.ts";
-import { Reader } from "./postgrest-reader.ts";
+import { Reader } from "./postgrest-scanner.ts";
 
 const COMPARISONS: Readonly<Record<string, string>> = {
   eq: "=",
