@@ -71,7 +71,7 @@ function checkSize(value: unknown, at: string, most: number): void {
 }
 
 /** JSON that a client sent, as text or parsed already, within the limits. Throws `invalid_input`. */
-export function readJson(given: unknown, at: string, most: number): unknown {
+export function readClientJson(given: unknown, at: string, most: number): unknown {
   if (typeof given !== "string") {
     checkSize(given, at, most);
     return given;

@@ -3,8 +3,8 @@ import { MISMATCH } from "../shape/column.ts";
 import { readTimestamp } from "../shape/columns/times.ts";
 import { parseBytea } from "../shape/formats/postgres-text.ts";
 
-/** How a client spells the values of one column type. */
-interface Spelling {
+/** How a client writes the values of one column type. */
+interface TextFormat {
   /** The value, or `MISMATCH`. The column type then has its own say. */
   read(text: string, codec: Codec): unknown;
   /** What to send instead, for messages. The column type's own words by default. */
@@ -34,15 +34,15 @@ function readBytes(text: string): unknown {
   return Uint8Array.from(binary, (byte) => byte.charCodeAt(0));
 }
 
-const asItIs: Spelling = { read: (text) => text };
+const asItIs: TextFormat = { read: (text) => text };
 
-const time: Spelling = {
+const time: TextFormat = {
   read: (text) => (TIME.test(text) ? readTimestamp(text) : MISMATCH),
   wanted: "a time like 2024-03-02, 2024-03-02T15:04 or 2024-03-02T15:04:05Z (in a URL, + is %2B)",
 };
 
-/** The spelling of each type that has single values. None depends on a locale. */
-export const SPELLINGS: Readonly<Record<Exclude<ColumnKind, "json" | "array">, Spelling>> = {
+/** The format of each type that has single values. None depends on a locale. */
+export const TEXT_FORMATS: Readonly<Record<Exclude<ColumnKind, "json" | "array">, TextFormat>> = {
   int: {
     read: (text) => (WHOLE.test(text) ? Number(text) : MISMATCH),
     wanted: "a whole number like 1234, with no separators and below 2^53",

@@ -1,10 +1,11 @@
 import { type DbError, isDbError } from "../error/db-error.ts";
 import { type ColumnKind, type ColumnType, MISMATCH } from "../shape/column.ts";
 import { decimal } from "../shape/columns/numbers.ts";
-import { LIMITS, readJson } from "./limits.ts";
+import { pathOf, type SchemaIssue } from "../shape/standard-schema.ts";
+import { LIMITS, readClientJson } from "./limits.ts";
 import { type Problem, Refusals, refusal } from "./refusal.ts";
 import { RoundedNumber } from "./rounded-number.ts";
-import { SPELLINGS } from "./text-formats.ts";
+import { TEXT_FORMATS } from "./text-formats.ts";
 
 /** Reads a value of a type from what the client sent: `fromText` or `fromJson`. */
 export type ValueReader<Given> = (type: ColumnType, given: Given, at: string) => unknown;
@@ -15,13 +16,8 @@ const builtIn = (type: ColumnType): ColumnType =>
 
 function wanted({ codec }: ColumnType): string {
   const { kind, takes, base } = codec;
-  const spelled = (kind !== "json" && kind !== "array" && SPELLINGS[kind].wanted) || takes;
-  return `must be ${spelled}${base ? ", and one that this field takes" : ""}`;
-}
-
-interface SchemaIssue {
-  readonly message: string;
-  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
+  const format = (kind !== "json" && kind !== "array" && TEXT_FORMATS[kind].wanted) || takes;
+  return `must be ${format}${base ? ", and one that this field takes" : ""}`;
 }
 
 /** What a JSON schema or a custom type's function said, in its own words. */
@@ -29,17 +25,17 @@ function reasonsOf({ driverError }: DbError, at: string): Problem[] {
   if (driverError instanceof Error) return [{ field: at, message: driverError.message }];
   if (typeof driverError === "string") return [{ field: at, message: driverError }];
   if (!Array.isArray(driverError)) return [];
-  return Array.from(driverError as SchemaIssue[], ({ message, path = [] }) => {
-    const keys = Array.from(path, (step) => String(typeof step === "object" ? step.key : step));
-    return { field: [at, ...keys].join("."), message };
-  });
+  return Array.from(driverError as SchemaIssue[], (issue) => ({
+    field: [at, ...pathOf(issue)].join("."),
+    message: issue.message,
+  }));
 }
 
 /**
  * What `read` gives, as the field's own type: through a JSON schema, and a custom type's `decode`.
- * It is stored and read back here, so that no later step can refuse it without naming `at`.
+ * It is stored and read back here, so that nothing later can refuse it without naming `at`.
  */
-function settle(type: ColumnType, at: string, read: () => unknown): unknown {
+function throughType(type: ColumnType, at: string, read: () => unknown): unknown {
   const isJson = type.codec.kind === "json";
   try {
     let value = read();
@@ -64,10 +60,10 @@ export function fromText(type: ColumnType, text: string, at: string): unknown {
   const { codec } = builtIn(type);
   const { kind } = codec;
   if (kind === "json" || kind === "array") {
-    return fromJson(type, readJson(text, at, Number.POSITIVE_INFINITY), at);
+    return fromJson(type, readClientJson(text, at, Number.POSITIVE_INFINITY), at);
   }
   const trimmed = codec.family === "text" ? text : text.trim();
-  return settle(type, at, () => SPELLINGS[kind].read(trimmed, codec));
+  return throughType(type, at, () => TEXT_FORMATS[kind].read(trimmed, codec));
 }
 
 /** A value of an array type, whose elements `read` reads. Throws `invalid_input`. */
@@ -87,7 +83,7 @@ export function arrayOf<Given>(
     refusals.check(() => items.push(read(element, item, `${at}[${i}]`)));
   }
   refusals.throwIfAny();
-  return settle(type, at, () => items);
+  return throughType(type, at, () => items);
 }
 
 /** A number's digits, unless there are so many that JSON's parser may have changed them. */
@@ -109,11 +105,13 @@ export function fromJson(type: ColumnType, json: unknown, at: string): unknown {
   if (element) return arrayOf(type, json, fromJson, at);
   if (json instanceof RoundedNumber) {
     if (kind === "decimal") return fromText(type, json.digits, at);
-    return settle(type, at, () => (kind === "real" || kind === "json" ? json.toJSON() : MISMATCH));
+    return throughType(type, at, () =>
+      kind === "real" || kind === "json" ? json.toJSON() : MISMATCH,
+    );
   }
-  if (NATIVE_TO_JSON.includes(kind)) return settle(type, at, () => json);
+  if (NATIVE_TO_JSON.includes(kind)) return throughType(type, at, () => json);
   if (typeof json === "string") return fromText(type, json, at);
-  return settle(type, at, () => {
+  return throughType(type, at, () => {
     if (kind === "bigint" && Number.isSafeInteger(json)) return BigInt(json as number);
     return kind === "decimal" && typeof json === "number" ? digitsOf(json) : MISMATCH;
   });

@@ -13,9 +13,16 @@ export interface StandardSchema<T = unknown> {
   };
 }
 
-interface Issue {
+/** One thing that a validator refused. */
+export interface SchemaIssue {
+  readonly message: string;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[];
   readonly expected?: unknown;
+}
+
+/** The keys that lead to what an issue is about. */
+export function pathOf(issue: SchemaIssue | undefined): string[] {
+  return Array.from(issue?.path ?? [], (it) => String(typeof it === "object" ? it.key : it));
 }
 
 /** Whether this follows Standard Schema. */
@@ -28,14 +35,14 @@ export function isStandardSchema(value: unknown): value is StandardSchema {
  * validator's issues: their messages repeat values, so the error's own does not use them.
  */
 export function validate(schema: StandardSchema, input: unknown): unknown {
-  const result = schema["~standard"].validate(input) as { value: unknown; issues?: Issue[] };
+  const result = schema["~standard"].validate(input) as { value: unknown; issues?: SchemaIssue[] };
   if (result instanceof Promise) {
     result.catch(() => {});
     throw misuse("The schema is asynchronous: rows are checked as they arrive, so it can't be");
   }
   if (!result.issues) return result.value;
-  const { path = [], expected } = result.issues[0] ?? {};
-  const keys = Array.from(path, (step) => String(typeof step === "object" ? step.key : step));
+  const expected = result.issues[0]?.expected;
+  const keys = pathOf(result.issues[0]);
   const found = keys.reduce((parent, key) => Object(parent)[key], input);
   const wanted = typeof expected === "string" ? `wanted ${expected}` : "refused it";
   const where = keys.length ? ` at ${keys.join(".")}` : "";

@@ -11,7 +11,7 @@ export type PatternPart = "%" | "_" | { readonly text: string };
 export type Place = "anywhere" | "start" | "end";
 
 /** All that differs between two kinds of SQL, as far as builders and stores go. */
-export interface Spelling {
+export interface Syntax {
   /** A decimal, in the form that compares and sorts as a number. */
   number(decimal: Fragment): Fragment;
   /** The sum of decimals. */
@@ -29,7 +29,7 @@ export interface Spelling {
   distinctOn(list: Fragment): Fragment;
   /** A locking clause, or nothing where a write transaction locks the whole database. */
   lock(clause: string): string;
-  /** In a list of rows, what stands for a column's own default, which `declared` may spell. */
+  /** In a list of rows, what stands for a column's own default, which `declared` may give. */
   columnDefault(declared: Sql | undefined): Fragment;
   /** After `insert` or `update`: keeps the schema from resolving a conflict by deleting a row. */
   readonly neverReplace: string;
@@ -53,7 +53,7 @@ export interface Spelling {
   readonly bulk: "arrays" | "json";
 }
 
-const spell = (
+const patternText = (
   pattern: readonly PatternPart[],
   wildcards: string,
   quote: (text: string) => string,
@@ -65,7 +65,7 @@ const spell = (
 /** Nested calls are quicker than recursion, but the parser of an older SQLite has a short stack. */
 const MOST_NESTED_CALLS = 7;
 
-const sqlite: Spelling = {
+const sqlite: Syntax = {
   number: (decimal) => sql`cast(${decimal} as numeric)`,
   // It adds them as floats, whose digits past the 15th are noise.
   sumOfDecimals: (call, operand) =>
@@ -90,7 +90,7 @@ const sqlite: Spelling = {
       : sql`substr(${text}, ${-length}) = ${part}`;
   },
   matches: (text, pattern) =>
-    sql`${text} glob ${spell(pattern, "*?", (literal) => literal.replace(/[*?[]/g, "[$&]"))}`,
+    sql`${text} glob ${patternText(pattern, "*?", (literal) => literal.replace(/[*?[]/g, "[$&]"))}`,
   nullsFirst: (isDescending) => !isDescending,
   noLimit: " limit -1",
   distinctOn() {
@@ -116,7 +116,7 @@ const sqlite: Spelling = {
   bulk: "json",
 };
 
-const postgres: Spelling = {
+const postgres: Syntax = {
   number: (decimal) => decimal,
   sumOfDecimals: (call) => call,
   fold(text, letters) {
@@ -130,7 +130,7 @@ const postgres: Spelling = {
     return postgres.matches(text, [...before, { text: part }, ...after]);
   },
   matches: (text, pattern) =>
-    sql`${text}::text like ${spell(pattern, "%_", (literal) => literal.replace(/[%_\\]/g, "\\$&"))}`,
+    sql`${text}::text like ${patternText(pattern, "%_", (literal) => literal.replace(/[%_\\]/g, "\\$&"))}`,
   nullsFirst: (isDescending) => isDescending,
   noLimit: "",
   distinctOn: (list) => sql`distinct on (${list}) `,
@@ -148,10 +148,12 @@ const postgres: Spelling = {
   bulk: "arrays",
 };
 
-/** Each dialect's spelling. */
-export const SPELLINGS: Readonly<Record<DialectName, Spelling>> = { sqlite, postgres };
+/** Each dialect's syntax. */
+export const SYNTAXES: Readonly<Record<DialectName, Syntax>> = { sqlite, postgres };
 
-/** A fragment that is spelled when its dialect is known. */
-export function spelled(spell: (spelling: Spelling) => Fragment): Sql {
-  return deferred(({ target }) => spell(SPELLINGS[target.dialect.name]));
+/** A fragment that is written when its dialect is known. */
+export function byDialect(write: (syntax: Syntax) => Fragment): Sql {
+  return deferred(({ target }) => write(SYNTAXES[target.dialect.name]));
 }
+
+export { byDialect as spelled, SYNTAXES as SPELLINGS, type Syntax as Spelling };

@@ -2,7 +2,7 @@ import { isRecord } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
 import type { ColumnType } from "../../shape/column.ts";
-import { checkLength, readJson } from "../limits.ts";
+import { checkLength, readClientJson } from "../limits.ts";
 import { byName, only } from "../list/parameters.ts";
 import { refusal } from "../refusal.ts";
 import { arrayOf, fromJson, fromText } from "../values.ts";
@@ -36,7 +36,7 @@ export function readBody(body: unknown, form: boolean, most: number): Body {
     checkLength(entries.flat(), "body", most);
     return { isForm: true, fields: byName(entries) };
   }
-  const json = readJson(body, "body", most);
+  const json = readClientJson(body, "body", most);
   if (!isRecord(json)) throw refusal("body", "must be a JSON object");
   return { isForm: false, fields: new Map(Object.entries(json)) };
 }

@@ -24,23 +24,23 @@ export function subjectsOf(
   const split = (name: string): string[] => (name in table.c ? [name] : name.split("."));
   const holdsJson = (name = ""): boolean => table.c[name]?.field.type.codec.kind === "json";
   for (const name of listed) {
-    const [first, ...steps] = split(String(name));
+    const [first, ...segments] = split(String(name));
     fieldNamed(TableSql.info(table), first, "filter");
-    if (steps.length && !holdsJson(first))
+    if (segments.length && !holdsJson(first))
       throw misuse(`filter: ${first} holds no JSON, so no path`);
   }
   return (name, at) => {
     if (typeof name !== "string") throw refusal(at, `wanted a field's name: ${choices(listed)}`);
-    const [first = "", ...steps] = split(name);
+    const [first = "", ...segments] = split(name);
     const isListed = listed.some((allowed) => `${name}.`.startsWith(`${allowed}.`));
-    if (!isListed || (steps.length ? !holdsJson(first) : !listed.includes(name))) {
+    if (!isListed || (segments.length ? !holdsJson(first) : !listed.includes(name))) {
       throw refusal(at, `${shown(name)} can't be filtered by: ${choices(listed)}`);
     }
-    if (steps.length > LIMITS.jsonDepth) {
+    if (segments.length > LIMITS.jsonDepth) {
       throw refusal(at, `a path may have at most ${LIMITS.jsonDepth} steps`);
     }
     const column = table.c[first] as FieldSql;
-    return steps.length ? new JsonPath(column, steps, at) : column;
+    return segments.length ? new JsonPath(column, segments, at) : column;
   };
 }
 

@@ -37,15 +37,15 @@ const INDEX = /^(0|[1-9]\d{0,8})$/;
 /** A place inside a JSON column. Digits are an index in an array, and a key in an object. */
 export class JsonPath {
   readonly #column: Fragment;
-  readonly #steps: readonly string[];
+  readonly #segments: readonly string[];
 
-  /** Throws `invalid_input` for a step that can't be a key on both engines. */
-  constructor(column: Fragment, steps: readonly string[], at: string) {
-    if (!steps.every((step) => /^[^"\\\p{Cc}\p{Cs}]+$/u.test(step))) {
+  /** Throws `invalid_input` for a segment that can't be a key on both engines. */
+  constructor(column: Fragment, segments: readonly string[], at: string) {
+    if (!segments.every((segment) => /^[^"\\\p{Cc}\p{Cs}]+$/u.test(segment))) {
       throw refusal(at, "a path's keys can't be empty, or hold a quote, backslash or control code");
     }
     this.#column = column;
-    this.#steps = steps;
+    this.#segments = segments;
   }
 
   /** What is there, or NULL for nothing or JSON's null. With a type, also NULL for any other. */
@@ -61,10 +61,14 @@ export class JsonPath {
       if (!type) return value;
       return sql`case when json_type(${column}, ${path}) in (${SQLITE_TYPES[type]}) then ${value} end`;
     };
-    const keys = this.#steps.map((step) => `."${step}"`);
-    if (!this.#steps.some((step) => INDEX.test(step))) return read(sql`${`$${keys.join("")}`}`);
-    // A path says of each step whether it is an index, so it is put together for each row.
-    const forms = this.#steps.map((step, i) => [keys[i], INDEX.test(step) ? `[${step}]` : keys[i]]);
+    const keys = this.#segments.map((segment) => `."${segment}"`);
+    if (!this.#segments.some((segment) => INDEX.test(segment)))
+      return read(sql`${`$${keys.join("")}`}`);
+    // A path says of each segment whether it is an index, so it is put together for each row.
+    const forms = this.#segments.map((segment, i) => [
+      keys[i],
+      INDEX.test(segment) ? `[${segment}]` : keys[i],
+    ]);
     return sql`(with recursive walk(path, rest) as (select '$', ${JSON.stringify(forms)} union all
       select path || (rest -> 0 ->> (json_type(${column}, path) = 'array')), json_remove(rest, '$[0]')
       from walk where rest <> '[]' and json_type(${column}, path) is not null)
@@ -72,10 +76,10 @@ export class JsonPath {
   }
 
   #onPostgres(type: JsonType | undefined): Fragment {
-    const steps = this.#steps.map((step) =>
-      INDEX.test(step) ? sql` #> ${`{${step}}`}::text[]` : sql` -> ${step}::text`,
+    const segments = this.#segments.map((segment) =>
+      INDEX.test(segment) ? sql` #> ${`{${segment}}`}::text[]` : sql` -> ${segment}::text`,
     );
-    const found = sql`(${this.#column}::jsonb${sql.join(steps, sql``)})`;
+    const found = sql`(${this.#column}::jsonb${sql.join(segments, sql``)})`;
     const value = sql`(${found} #>> '{}')`;
     if (!type) return value;
     const [name, cast] = POSTGRES_TYPES[type];

@@ -3,7 +3,7 @@ import { LIST } from "../../table/define/option-rules.ts";
 import { asTable, type Table } from "../../table/define/table.ts";
 import type { FieldName } from "../../table/define/table-options.ts";
 import { type Condition, condition } from "../../table/expression/condition.ts";
-import { LIMITS, readJson } from "../limits.ts";
+import { LIMITS, readClientJson } from "../limits.ts";
 import { subjectsOf } from "./filter-fields.ts";
 import { JsonFilter } from "./json-filter.ts";
 
@@ -28,5 +28,5 @@ export function parseFilter<Row>(
 ): Condition {
   checkOptions(options, { filter: LIST });
   const filter = new JsonFilter(subjectsOf(asTable(table, "parseFilter"), options.filter ?? []));
-  return condition(filter.read(readJson(json, "filter", LIMITS.queryBytes), "filter"));
+  return condition(filter.read(readClientJson(json, "filter", LIMITS.queryBytes), "filter"));
 }

@@ -15,7 +15,8 @@ const isTime = ({ field }: FieldSql): boolean => field.type.codec.family === "ti
 function spanOf(time: string): number {
   const [, minutes, seconds, fraction] = /[T ]\d\d(:\d\d)(:\d\d)?(\.)?/.exec(time) ?? [];
   if (fraction) return 0;
-  return seconds ? 1000 : minutes ? 60_000 : 86_400_000;
+  if (seconds) return 1000;
+  return minutes ? 60_000 : 86_400_000;
 }
 
 /** Up to a value, and with it. For a time that is all of its day, minute or second. */

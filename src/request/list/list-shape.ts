@@ -13,12 +13,12 @@ export function readSelect(text: string, fields: Listed): string[] {
 }
 
 /** `order=views.desc.nullslast,id`. Throws `invalid_input`. */
-export function readOrder(text: string, fields: Listed): Ordering<string>[] {
+export function readOrderParameter(text: string, fields: Listed): Ordering<string>[] {
   const items = text.split(",");
   if (items.length > LIMITS.orderFields) {
     throw refusal("order", `must have at most ${LIMITS.orderFields} fields`);
   }
-  const steps = new Map<string, Ordering<string>>();
+  const order = new Map<string, Ordering<string>>();
   for (const item of items) {
     const [all, name = "", direction, nulls] =
       /^([^.]*)(?:\.(asc|desc))?(?:\.nulls(first|last))?$/.exec(item.trim()) ?? [];
@@ -29,9 +29,9 @@ export function readOrder(text: string, fields: Listed): Ordering<string>[] {
     fields.get(name, "order");
     const options = { nulls: nulls as "first" | "last" | undefined };
     // As in SQL, a field that comes again changes nothing.
-    if (!steps.has(name)) steps.set(name, (direction === "desc" ? desc : asc)(name, options));
+    if (!order.has(name)) order.set(name, (direction === "desc" ? desc : asc)(name, options));
   }
-  return [...steps.values()];
+  return [...order.values()];
 }
 
 /** `limit` or `offset`. Throws `invalid_input`. */

@@ -11,7 +11,7 @@ import { isScalar, Listed } from "../filter/listed.ts";
 import { COUNT } from "../limits.ts";
 import { choices, refusal, shown } from "../refusal.ts";
 import { filterReaders } from "./list-filters.ts";
-import { readCount, readOrder, readSelect } from "./list-shape.ts";
+import { readCount, readOrderParameter, readSelect } from "./list-shape.ts";
 import { byName, only, readQuery } from "./parameters.ts";
 
 /** What {@linkcode parseList} takes. A field that an option does not list is refused there. */
@@ -97,7 +97,7 @@ export function parseList<Row, Selected extends FieldName<Row>>(
 
   const settings = new Map<string, (text: string) => object>([
     ["select", (text) => ({ select: readSelect(text, fields) })],
-    ["order", (text) => ({ orderBy: readOrder(text, sorts) })],
+    ["order", (text) => ({ orderBy: readOrderParameter(text, sorts) })],
     ["limit", (text) => ({ limit: readCount(text, "limit", [1, maxLimit]) })],
     ["offset", (text) => ({ offset: readCount(text, "offset", [0, 2 ** 31 - 1]) })],
     ["after", (after) => ({ after })],

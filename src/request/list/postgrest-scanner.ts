@@ -4,7 +4,7 @@ import { refusal } from "../refusal.ts";
 const QUOTED = /\s{0,20}"((?:[^"\\]|\\.)*)"(?=\s{0,20}[,)])\s*/sy;
 
 /** A position in the value of one parameter. */
-export class Reader {
+export class Scanner {
   /** The parameter's name. */
   readonly at: string;
   readonly #text: string;

@@ -6,7 +6,7 @@ import { not } from "../../table/expression/logic.ts";
 import { type Conditions, checkNesting } from "../filter/conditions.ts";
 import type { Listed } from "../filter/listed.ts";
 import { refusal } from "../refusal.ts";
-import { Reader } from "./postgrest-scanner.ts";
+import { Scanner } from "./postgrest-scanner.ts";
 
 const COMPARISONS: Readonly<Record<string, string>> = {
   eq: "=",
@@ -35,40 +35,40 @@ export class Postgrest {
 
   /** The condition of one parameter: `views=gte.10`, or `or=(…)`. Throws `invalid_input`. */
   read(name: string, text: string): Fragment {
-    const reader = new Reader(text, name);
+    const scanner = new Scanner(text, name);
     const group = GROUP.exec(name);
     const condition = group
-      ? this.#group(reader, group, 1)
-      : this.#test(reader, this.#fields.get(name, name), () => reader.rest(), name);
-    reader.end();
+      ? this.#group(scanner, group, 1)
+      : this.#test(scanner, this.#fields.get(name, name), () => scanner.rest(), name);
+    scanner.end();
     return condition;
   }
 
-  #group(reader: Reader, [, negation, word]: RegExpExecArray, depth: number): Fragment {
-    const { at } = reader;
+  #group(scanner: Scanner, [, negation, word]: RegExpExecArray, depth: number): Fragment {
+    const { at } = scanner;
     checkNesting(depth, at);
-    const parts = reader.list(() => {
-      const inner = reader.take(/\s*(not\.)?(and|or)(?=\s*\()/y);
-      if (inner) return this.#group(reader, inner, depth + 1);
-      const [, quoted, name = quoted as string] = reader.expect(
+    const parts = scanner.list(() => {
+      const inner = scanner.take(/\s*(not\.)?(and|or)(?=\s*\()/y);
+      if (inner) return this.#group(scanner, inner, depth + 1);
+      const [, quoted, name = quoted as string] = scanner.expect(
         /\s*(?:"([^"]*)"|([^\s.,()]+))\./y,
         "a field, an operator and a value, as in views.gte.10",
       );
       const field = this.#fields.get(name, at);
-      return this.#test(reader, field, () => reader.item(), `${at} (${name})`);
+      return this.#test(scanner, field, () => scanner.item(), `${at} (${name})`);
     });
     if (!parts.length) throw refusal(at, "a group needs a condition, as in (views.gte.10)");
     const group = sql[word as "and" | "or"](...parts);
     return negation ? not(group) : group;
   }
 
-  #test(reader: Reader, field: FieldSql, value: () => string, at: string): Fragment {
-    const [, negation, operator = ""] = reader.expect(OPERATOR, OPERATORS);
+  #test(scanner: Scanner, field: FieldSql, value: () => string, at: string): Fragment {
+    const [, negation, operator = ""] = scanner.expect(OPERATOR, OPERATORS);
     const conditions = this.#conditions;
     let test: Fragment;
     if (operator === "is") test = this.#is(field, value().trim().toLowerCase(), at);
     else if (operator === "in") {
-      const list = reader.list(() => reader.item());
+      const list = scanner.list(() => scanner.item());
       test = conditions.among(field, list, at);
     } else if (operator.endsWith("like")) {
       test = conditions.like(field, value().replaceAll("*", "%"), operator === "ilike", at);

@@ -100,7 +100,7 @@ export const bool: Column<boolean> = /* @__PURE__ */ new ColumnType<boolean>({
   read(value) {
     if (typeof value === "boolean") return value;
     const number = typeof value === "bigint" ? Number(value) : value;
-    return number === 1 ? true : number === 0 ? false : MISMATCH;
+    return number === 0 || number === 1 ? number === 1 : MISMATCH;
   },
   write(value, dialect) {
     if (typeof value !== "boolean") return MISMATCH;

@@ -2,7 +2,7 @@ import { misuse } from "../../error/db-error.ts";
 import { type Column, ColumnType, MISMATCH } from "../column.ts";
 import { storableText } from "../formats/storable.ts";
 
-/** Text. On Postgres it also reads any type that has no JavaScript form, as the server spells it. */
+/** Text. On Postgres it also reads any type that has no JavaScript form, as the server writes it. */
 export const text: Column<string> = /* @__PURE__ */ new ColumnType<string>({
   kind: "text",
   family: "text",

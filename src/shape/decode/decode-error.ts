@@ -24,7 +24,9 @@ function mismatch(cell: Cell, type: ColumnType, raw: unknown): DbError {
           codec.hint?.(value),
           cell.oid === TEXT_OID && "If it is a parameter, give it a type with sql.value",
         ];
-  const found = value === null ? "NULL" : describe(value).replace("a bigint", "an integer");
+  // Whether an integer arrives as a bigint is the driver's choice.
+  const found =
+    value === null ? "NULL" : describe(typeof value === "bigint" ? Number(value) : value);
   const problem = `wanted t.${codec.kind}, and found ${found}`;
   return new DbError("decode", [problem, ...hints].filter(Boolean).join(". "));
 }

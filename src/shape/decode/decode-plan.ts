@@ -34,7 +34,7 @@ export interface Group {
  * Which column goes where. It holds no reader, so one plan serves every shape of the same
  * outline: a `t.row` written inside a handler is a new object at each request.
  */
-export interface Plan {
+export interface DecodePlan {
   readonly root: Cell | Group;
   readonly cells: readonly Cell[];
 }
@@ -69,7 +69,7 @@ function find(columns: readonly string[], name: string, isExact: boolean): numbe
 }
 
 /** Matches a shape's fields with a result's columns. Throws `decode` if they don't fit. */
-export function makePlan(shape: Typed, { columns, types }: Result, values: Values): Plan {
+export function makePlan(shape: Typed, { columns, types }: Result, values: Values): DecodePlan {
   const cells: Cell[] = [];
   const cell = (index: number, isNullable: boolean): Cell => {
     const oid = types?.[index] ?? 0;

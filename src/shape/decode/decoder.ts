@@ -4,13 +4,13 @@ import type { Result } from "../result.ts";
 import { RowType, type Shape } from "../row.ts";
 import { type StandardSchema, validate } from "../standard-schema.ts";
 import { explain, locate } from "./decode-error.ts";
-import { makePlan, outline, type Plan, type Values } from "./decode-plan.ts";
+import { type DecodePlan, makePlan, outline, type Values } from "./decode-plan.ts";
 import { type Linker, makeLinker } from "./row-reader.ts";
 
 /** Checks and converts one row, whose `number` counts from 1. Throws `decode`. */
 export type Decoder = (row: ArrayLike<unknown>, number: number) => unknown;
 
-const plans = new BoundedCache<{ plan: Plan; link: Linker }>(1000);
+const plans = new BoundedCache<{ plan: DecodePlan; link: Linker }>(1000);
 
 /** What a shape has been used with. The last use is found without a look at the columns. */
 interface Uses {

@@ -1,5 +1,5 @@
 import { MISMATCH, type Reader } from "../column.ts";
-import type { Cell, Group, Plan } from "./decode-plan.ts";
+import type { Cell, DecodePlan, Group } from "./decode-plan.ts";
 
 /** Reads one row. If a value doesn't fit it throws, and the decoder finds out why. */
 export type RowReader = (row: ArrayLike<unknown>) => unknown;
@@ -67,7 +67,7 @@ let codeBudget = 5000;
  * Generates the plan's code where that is allowed. Each reader then has a call site of its own,
  * which the engine inlines, and each row is one object literal.
  */
-export function makeLinker({ root, cells }: Plan): Linker {
+export function makeLinker({ root, cells }: DecodePlan): Linker {
   const locals = cells.map((_, i) => `const r${i}=readers[${i}],p${i}=cells[${i}].parse;`).join("");
   const walker: Linker = (readers) => walking(root, readers);
   if (codeBudget-- <= 0) return walker;

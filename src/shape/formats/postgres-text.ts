@@ -42,7 +42,7 @@ export function arrayElement(param: Param): string {
   return `"${(postgresText(param) as string).replace(/["\\]/g, "\\$&")}"`;
 }
 
-/** Parameters as an array literal. JSON spells most as it does, bar the brackets, and is quicker. */
+/** Parameters as an array literal. JSON writes most as it does, bar the brackets, and is quicker. */
 export function arrayLiteral(params: readonly Param[]): string {
   const isPlain = params.every(
     (param) => typeof param !== "bigint" && !(param instanceof Uint8Array),

@@ -50,7 +50,7 @@ function pair(text: string, at: number): number {
   return tens >>> 0 < 10 && ones >>> 0 < 10 ? tens * 10 + ones : 1000;
 }
 
-/** The spellings that engines write, read by position. NaN leaves the text to the full parser. */
+/** The formats that engines write, read by position. NaN leaves the text to the full parser. */
 function usualMillis(text: string): number {
   const { length } = text;
   if (length < 19 || length > 32) return Number.NaN;

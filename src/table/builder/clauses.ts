@@ -2,7 +2,7 @@ import { misuse } from "../../error/db-error.ts";
 import { asSql, type Fragment, type Sql, trusted } from "../../sql/fragment.ts";
 import { separated, sql } from "../../sql/tag.ts";
 import { wholeNumber } from "../define/option-rules.ts";
-import { spelled } from "../dialects.ts";
+import { byDialect } from "../dialects.ts";
 
 /** In place of a clause that is left out. */
 export const NOTHING: Sql = /* @__PURE__ */ trusted("");
@@ -39,11 +39,11 @@ export function required<T>(conditions: readonly T[], what: string): readonly T[
 }
 
 /**
- * `limit` and `offset`. The limit is spelled out: SQLite prepares a statement again whenever that
+ * `limit` and `offset`. The limit is written into the text: SQLite prepares a statement again whenever that
  * is bound, and Postgres plans better for seeing it. Throws `invalid_input`.
  */
 export function rangeClause(limit: number | undefined, offset?: number): Fragment {
   const most = limit === undefined ? undefined : ` limit ${wholeNumber(limit, "limit")}`;
   if (offset === undefined || !wholeNumber(offset, "offset")) return trusted(most ?? "");
-  return spelled(({ noLimit }) => sql`${trusted(most ?? noLimit)} offset ${offset}`);
+  return byDialect(({ noLimit }) => sql`${trusted(most ?? noLimit)} offset ${offset}`);
 }

@@ -89,8 +89,10 @@ function field(object: AnyRow, name: string): unknown {
   );
 }
 
-const spell = (_: string, value: unknown): unknown =>
-  typeof value === "bigint" ? `${value}n` : value instanceof Uint8Array ? toHex(value) : value;
+function keyToJson(_: string, value: unknown): unknown {
+  if (typeof value === "bigint") return `${value}n`;
+  return value instanceof Uint8Array ? toHex(value) : value;
+}
 
 function gather(rows: readonly AnyRow[], level: Level): AnyRow[] {
   const { from, key, below } = level;
@@ -102,8 +104,10 @@ function gather(rows: readonly AnyRow[], level: Level): AnyRow[] {
     const id =
       values.length === 1 && typeof values[0] !== "object"
         ? values[0]
-        : JSON.stringify(values, spell);
-    if (!groups.get(id)?.push(row)) groups.set(id, [row]);
+        : JSON.stringify(values, keyToJson);
+    const group = groups.get(id);
+    if (group) group.push(row);
+    else groups.set(id, [row]);
   }
   const hidden = from ? [] : taken(level);
   return Array.from(groups.values(), (group) => {

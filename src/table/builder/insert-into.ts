@@ -104,7 +104,7 @@ function fromQuery(table: TableInfo, given: unknown): Fragment {
 }
 
 /**
- * Starts an `insert`. Defaults and stamps are filled in when it is given its rows. A field that
+ * Starts an `insert`. Defaults and times are filled in when it is given its rows. A field that
  * the table lacks, or that is `updateOnly`, is `misuse`.
  */
 export function insertInto<Row, R extends Roles>(table: Table<Row, string, R>): InsertInto<Row, R>;

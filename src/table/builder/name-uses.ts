@@ -12,8 +12,8 @@ export interface Origin {
 }
 
 /** A statement or a subquery: the part of a text in which its sources can be named. */
-interface Query {
-  readonly parent: Query | undefined;
+interface QueryBlock {
+  readonly parent: QueryBlock | undefined;
 }
 
 /** A name in a statement that either introduces a source or refers to one. */
@@ -21,7 +21,7 @@ export interface NameUse {
   readonly name: string;
   readonly start: number;
   readonly end: number;
-  readonly query: Query;
+  readonly query: QueryBlock;
   readonly isSource: boolean;
   /** Absent where it was written as plain text. */
   readonly origin: Origin | undefined;
@@ -44,7 +44,7 @@ export function readNames(
   });
   const word = (at: number): string => tokens[at]?.[0].toLowerCase() ?? "";
   const names = new Set([...origins.values()].map(({ name }) => name));
-  const top: Query = { parent: undefined };
+  const top: QueryBlock = { parent: undefined };
   let level = { first: top, query: top };
   const outer: (typeof level)[] = [];
   const uses: NameUse[] = [];

@@ -45,7 +45,8 @@ export class SelectSql extends Sql {
 
   #add(keyword: string, given: unknown, on: Fragment | undefined): SelectSql {
     const { sources, names, outer, selection } = this.#parts;
-    if (!on === sources.length > 0) throw misuse("A select takes one from(), and then its joins");
+    const isFirst = !sources.length;
+    if (on ? isFirst : !isFirst) throw misuse("A select takes one from(), and then its joins");
     if (given instanceof SelectSql)
       throw misuse(`${keyword} needs a subquery's name: add .as("…")`);
     const source = asSql(given, keyword);

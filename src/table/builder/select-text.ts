@@ -1,7 +1,7 @@
 import { misuse } from "../../error/db-error.ts";
 import { asSql, type Fragment, Sql, trusted } from "../../sql/fragment.ts";
 import { FieldSql } from "../define/source.ts";
-import { spelled } from "../dialects.ts";
+import { byDialect } from "../dialects.ts";
 import { comparable, enclosed, typeOf } from "../expression/operand.ts";
 import { type Sort, sortSql } from "../expression/order.ts";
 import { commas, conditionClause, listClause, NOTHING, rangeClause } from "./clauses.ts";
@@ -69,7 +69,7 @@ export function selectText(parts: SelectParts): Fragment {
   });
   return new Sql(undefined, [
     trusted(distinct === true ? "select distinct " : "select "),
-    on ? spelled(({ distinctOn }) => distinctOn(on)) : NOTHING,
+    on ? byDialect(({ distinctOn }) => distinctOn(on)) : NOTHING,
     itemList(parts.output),
     ...parts.sources,
     conditionClause("where", parts.where),
@@ -77,6 +77,6 @@ export function selectText(parts: SelectParts): Fragment {
     conditionClause("having", parts.having),
     listClause("order by", order),
     rangeClause(parts.limit, parts.offset),
-    lock ? spelled((spelling) => trusted(spelling.lock(lock))) : NOTHING,
+    lock ? byDialect((syntax) => trusted(syntax.lock(lock))) : NOTHING,
   ]);
 }

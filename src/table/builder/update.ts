@@ -52,7 +52,7 @@ class ConditionalSql extends WriteSql {
   }
 }
 
-/** `set` and a patch's changes, with the table's stamp. Throws `misuse`. */
+/** `set` and a patch's changes, with `updatedAt`. Throws `misuse`. */
 export function setClause(table: TableInfo, patch: unknown): Fragment {
   const values = givenValues(table, patch, "set");
   checkPatchable(table, values);
@@ -60,7 +60,7 @@ export function setClause(table: TableInfo, patch: unknown): Fragment {
   return sql` set ${assignments(table, fillUpdate(table, values, clock()))}`;
 }
 
-/** Starts an `update`, which stamps `updatedAt`. A field that no patch may set is `misuse`. */
+/** Starts an `update`, which sets `updatedAt`. A field that no patch may set is `misuse`. */
 export function update<Row, R extends Roles>(table: Table<Row, string, R>): Update<Row, R>;
 export function update(given: unknown): unknown {
   const table = asTable(given, "update");

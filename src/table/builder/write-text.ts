@@ -3,7 +3,7 @@ import { quoteName, sql } from "../../sql/tag.ts";
 import { encodeField } from "../define/encode-field.ts";
 import { FieldSql } from "../define/source.ts";
 import type { FieldInfo, TableInfo } from "../define/table-info.ts";
-import { spelled } from "../dialects.ts";
+import { byDialect } from "../dialects.ts";
 import { enclosed } from "../expression/operand.ts";
 import { fieldsGiven, type RowValues } from "../store/write/row-values.ts";
 import { commas } from "./clauses.ts";
@@ -44,7 +44,7 @@ export function valuesClause(table: TableInfo, rows: readonly RowValues[], befor
   const cell = (field: FieldInfo, value: unknown): Fragment => {
     if (value !== undefined) return written(field, value);
     const declared = field.default?.kind === "sql" ? field.default.sql : undefined;
-    return spelled(({ columnDefault }) => columnDefault(declared));
+    return byDialect(({ columnDefault }) => columnDefault(declared));
   };
   if (!given.length && rows.length === 1) return sql`default values`;
   const fields = given.length ? given : [spareField(table)];

@@ -39,7 +39,7 @@ export type Patch<Row, R extends Roles, Extra = never> = {
 /** A table's row, as in `InferRow<typeof posts>`. */
 export type InferRow<T extends Table> = Infer<T["row"]>;
 
-/** What a table's insert takes: generated, defaulted, stamped and nullable fields are optional. */
+/** What a table's insert takes: a field is optional if it is nullable, or filled in when absent. */
 export type InferInsert<T extends Table> = Insert<InferRow<T>, RolesOf<T>>;
 
 /** What a table's update takes: `undefined` leaves a field, and `null` clears it. */

@@ -12,7 +12,7 @@ export const LIST: Rule = [Array.isArray, "a list"];
 /** The rule for an object, whose fields are checked where they are used. */
 export const RECORD: Rule = [isRecord, "a plain object"];
 /** The rule for SQL. */
-export const FRAGMENT: Rule = [(value: unknown) => value instanceof Sql, "a fragment"];
+export const SQL: Rule = [(value: unknown) => value instanceof Sql, "a fragment"];
 /** The rule for an option that is checked where it is used. */
 export const CHECKED_LATER: Rule = [() => true, ""];
 

@@ -5,7 +5,7 @@ import { Sql } from "../../sql/fragment.ts";
 import { quoteName } from "../../sql/tag.ts";
 import { encodeField } from "./encode-field.ts";
 import { NAMINGS } from "./naming.ts";
-import { CHECKED_LATER, FRAGMENT, LIST, RECORD, TEXT } from "./option-rules.ts";
+import { CHECKED_LATER, LIST, RECORD, SQL, TEXT } from "./option-rules.ts";
 import {
   type FieldDefault,
   type FieldInfo,
@@ -13,13 +13,13 @@ import {
   fieldsNamed,
   type IndexInfo,
   keyOf,
+  type NamedFields,
   type ReferenceInfo,
   type TableInfo,
 } from "./table-info.ts";
 import type { Index, Reference, TableOptions } from "./table-options.ts";
 
 type Options = TableOptions<Record<string, unknown>>;
-type Named = Pick<TableInfo, "name" | "byName">;
 
 /** Finds the declaration behind a table that a reference names. */
 type Resolve = (table: unknown, where: string) => TableInfo;
@@ -65,11 +65,13 @@ function readFields(table: string, types: object, options: Options): FieldInfo[]
       throw misuse(`A field can't be named "${name}": rename it, and add .from("${name}")`);
     }
     const column = type.source ?? toColumn(name);
-    if (columns.size === columns.add(quoteName(column)).size) {
+    if (columns.has(column)) {
       throw misuse(`Two fields of ${table} have the column "${column}"`);
     }
+    quoteName(column); // Refuses a name that SQL can't hold.
+    columns.add(column);
     const isGenerated = !!options.generated?.includes(name);
-    const isStamp = name === createdAt || name === updatedAt;
+    const isAutomaticTime = name === createdAt || name === updatedAt;
     const field = {
       name,
       table,
@@ -79,16 +81,16 @@ function readFields(table: string, types: object, options: Options): FieldInfo[]
       isGenerated,
       default: readDefault(defaults.get(name)),
       isInsertable: !options.updateOnly?.includes(name),
-      isPatchable: !isGenerated && !isStamp && !options.createOnly?.includes(name),
+      isPatchable: !isGenerated && !isAutomaticTime && !options.createOnly?.includes(name),
     };
     if (field.default?.kind === "value") encodeField(field, field.default.value, "sqlite");
     return field;
   });
 }
 
-function readIndex(table: Named, given: unknown): IndexInfo {
+function readIndex(table: NamedFields, given: unknown): IndexInfo {
   const index = (Array.isArray(given) ? { fields: given } : given) as Index<string>;
-  checkOptions(index, { fields: LIST, name: TEXT, unique: FLAG, where: FRAGMENT });
+  checkOptions(index, { fields: LIST, name: TEXT, unique: FLAG, where: SQL });
   const names = index.fields?.map((name) => String(name).replace(/^-/, ""));
   const fields = fieldsNamed(table, names, "An index").map((field, i) => ({
     field,
@@ -97,7 +99,11 @@ function readIndex(table: Named, given: unknown): IndexInfo {
   return { name: index.name, fields, isUnique: !!index.unique, where: index.where as Sql };
 }
 
-function readReference(table: Named, given: Reference<string>, resolve: Resolve): ReferenceInfo {
+function readReference(
+  table: NamedFields,
+  given: Reference<string>,
+  resolve: Resolve,
+): ReferenceInfo {
   checkOptions(given, {
     fields: LIST,
     table: CHECKED_LATER,
@@ -118,8 +124,8 @@ function readReference(table: Named, given: Reference<string>, resolve: Resolve)
   return { fields, target, onDelete, onUpdate };
 }
 
-function readStamp(
-  table: Named,
+function readTimeField(
+  table: NamedFields,
   options: Options,
   option: "createdAt" | "updatedAt" | "softDelete",
 ): FieldInfo | undefined {
@@ -167,8 +173,8 @@ export function readDeclaration(
     unique: (options.unique ?? []).map((set) => fieldsNamed(table, set, "Each set in unique")),
     indexes: (options.indexes ?? []).map((index) => readIndex(table, index)),
     references: (options.references ?? []).map((each) => readReference(table, each, resolve)),
-    createdAt: readStamp(table, options, "createdAt"),
-    updatedAt: readStamp(table, options, "updatedAt"),
-    softDelete: readStamp(table, options, "softDelete"),
+    createdAt: readTimeField(table, options, "createdAt"),
+    updatedAt: readTimeField(table, options, "updatedAt"),
+    softDelete: readTimeField(table, options, "softDelete"),
   };
 }

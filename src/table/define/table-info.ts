@@ -65,10 +65,11 @@ export interface TableInfo {
   readonly softDelete: FieldInfo | undefined;
 }
 
-type Named = Pick<TableInfo, "name" | "byName">;
+/** As much of a table as it takes to look up a field. */
+export type NamedFields = Pick<TableInfo, "name" | "byName">;
 
 /** A table's field. Throws `misuse`, naming `where` it was asked for, if there is no such field. */
-export function fieldNamed(table: Named, name: unknown, where: string): FieldInfo {
+export function fieldNamed(table: NamedFields, name: unknown, where: string): FieldInfo {
   const field = table.byName.get(name as string);
   if (field) return field;
   const given = typeof name === "string" ? JSON.stringify(name.slice(0, 100)) : describe(name);
@@ -77,7 +78,7 @@ export function fieldNamed(table: Named, name: unknown, where: string): FieldInf
 }
 
 /** A table's fields. Throws `misuse` unless `names` lists at least one, and each once. */
-export function fieldsNamed(table: Named, names: unknown, where: string): FieldInfo[] {
+export function fieldsNamed(table: NamedFields, names: unknown, where: string): FieldInfo[] {
   if (!Array.isArray(names) || !names.length || new Set(names).size < names.length) {
     throw misuse(`${where} must list fields of ${table.name}: at least one, and each once`);
   }

@@ -68,10 +68,10 @@ export interface TableOptions<Row> {
   readonly createOnly?: readonly FieldName<Row>[];
   /** Fields that no insert may set. */
   readonly updateOnly?: readonly FieldName<Row>[];
-  /** A time that is stamped by an insert. */
+  /** A time that is set by an insert. */
   readonly createdAt?: FieldName<Row>;
-  /** A time that is stamped by an insert, and by every update. */
+  /** A time that is set by an insert, and by every update. */
   readonly updatedAt?: FieldName<Row>;
-  /** A nullable time that a store's delete stamps, to hide the row rather than remove it. */
+  /** A nullable time that a store's delete sets, to hide the row rather than remove it. */
   readonly softDelete?: FieldName<Row>;
 }

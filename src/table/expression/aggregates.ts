@@ -6,7 +6,7 @@ import type { Value } from "../../sql/compile/encode.ts";
 import { asSql, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { commas } from "../builder/clauses.ts";
-import { spelled } from "../dialects.ts";
+import { byDialect } from "../dialects.ts";
 import {
   comparable,
   type Expression,
@@ -45,7 +45,7 @@ export function sum<T = unknown>(expression: Expression<T>): Query<T | null> {
   const call = aggregate<T>("sum", operand);
   if (type?.codec.kind !== "decimal") return call;
   return typed(
-    spelled(({ sumOfDecimals }) => sumOfDecimals(call, enclosed(operand))),
+    byDialect(({ sumOfDecimals }) => sumOfDecimals(call, enclosed(operand))),
     type,
     true,
   );

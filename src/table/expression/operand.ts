@@ -6,7 +6,7 @@ import { sql } from "../../sql/tag.ts";
 import { TypedValue } from "../../sql/typed-value.ts";
 import { encodeField } from "../define/encode-field.ts";
 import { FieldSql } from "../define/source.ts";
-import { spelled } from "../dialects.ts";
+import { byDialect } from "../dialects.ts";
 
 /**
  * A fragment that says nothing of its type, and so fits anywhere.
@@ -42,7 +42,9 @@ export function enclosed(expression: Sql): Fragment {
 
 /** The expression in the form that compares and sorts rightly for its type. */
 export function comparable(expression: Fragment, type: ColumnType | undefined): Fragment {
-  return type?.codec.kind === "decimal" ? spelled(({ number }) => number(expression)) : expression;
+  return type?.codec.kind === "decimal"
+    ? byDialect(({ number }) => number(expression))
+    : expression;
 }
 
 /**

@@ -4,7 +4,7 @@ import { misuse } from "../../error/db-error.ts";
 import type { ColumnType } from "../../shape/column.ts";
 import { type Fragment, Sql, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
-import { spelled } from "../dialects.ts";
+import { byDialect } from "../dialects.ts";
 import { comparable, typeOf } from "./operand.ts";
 
 /** Carries the name of the field that an ordering is by, for the type checker only. */
@@ -17,7 +17,7 @@ export interface Ordering<Name extends string = never> {
 }
 
 /**
- * One step of an order: a field's name, with `-` before it to descend; `asc(…)` or `desc(…)`; a
+ * One term of an order: a field's name, with `-` before it to descend; `asc(…)` or `desc(…)`; a
  * typed expression, which ascends; or a fragment with no type, which is written as it stands.
  */
 export type Order<Name extends string> = Name | `-${Name}` | Ordering<Name> | Fragment;
@@ -70,7 +70,7 @@ export function desc<Name extends string = never>(
   return ordering(by, true, options) as Ordering<Name>;
 }
 
-/** One step of an order, as a sort, or as a fragment to write as it stands. Throws `misuse`. */
+/** One term of an order, as a sort, or as a fragment to write as it stands. Throws `misuse`. */
 export function readOrder(order: unknown): Sort | Sql {
   if (order instanceof Sort) return order;
   if (order instanceof Sql) return typeOf(order) ? new Sort(order, false) : order;
@@ -87,8 +87,8 @@ export function sortSql(
   type: ColumnType | undefined,
   canBeNull: boolean,
 ): Fragment {
-  return spelled((spelling) => {
-    const isSaid = canBeNull && spelling.nullsFirst(isDescending) !== nullsFirst;
+  return byDialect((syntax) => {
+    const isSaid = canBeNull && syntax.nullsFirst(isDescending) !== nullsFirst;
     const nulls = isSaid ? ` nulls ${nullsFirst ? "first" : "last"}` : "";
     return sql`${comparable(expression, type)}${trusted((isDescending ? " desc" : "") + nulls)}`;
   });

@@ -2,7 +2,7 @@ import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
 import { type Fragment, Sql } from "../../sql/fragment.ts";
-import { type PatternPart, type Place, type Spelling, spelled } from "../dialects.ts";
+import { byDialect, type PatternPart, type Place, type Syntax } from "../dialects.ts";
 import { type Condition, conditionOrTest, type Test } from "./condition.ts";
 import { type Expression, enclosed } from "./operand.ts";
 
@@ -51,7 +51,7 @@ export function foldCase(text: string): [folded: string, letters: Map<string, st
   throw new DbError("invalid_input", `A search that ignores case takes at most ${most}`);
 }
 
-type Match = (spelling: Spelling, subject: Fragment) => Fragment;
+type Match = (syntax: Syntax, subject: Fragment) => Fragment;
 
 function search(name: string, matching: (text: string) => Match): Search {
   return ((...args: unknown[]) => {
@@ -64,15 +64,13 @@ function search(name: string, matching: (text: string) => Match): Search {
       const [wanted, letters] = (options as SearchOptions).ignoreCase ? foldCase(text) : [text];
       const match = matching(wanted);
       const whole = enclosed(subject);
-      return spelled((spelling) =>
-        match(spelling, letters ? spelling.fold(whole, letters) : whole),
-      );
+      return byDialect((syntax) => match(syntax, letters ? syntax.fold(whole, letters) : whole));
     });
   }) as Search;
 }
 
 function searchAt(name: string, place: Place): Search {
-  return search(name, (text) => (spelling, subject) => spelling.has(subject, text, place));
+  return search(name, (text) => (syntax, subject) => syntax.has(subject, text, place));
 }
 
 function matchPattern(pattern: string): Match {
@@ -81,7 +79,7 @@ function matchPattern(pattern: string): Match {
     if (part !== "\\") return { text: part.replace(/^\\/, "") };
     throw new DbError("invalid_input", "A pattern can't end in a lone backslash: double it");
   });
-  return (spelling, subject) => spelling.matches(subject, parts);
+  return (syntax, subject) => syntax.matches(subject, parts);
 }
 
 /** Has this text in it. `%` and `_` are ordinary characters. */
