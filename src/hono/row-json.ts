@@ -1,3 +1,5 @@
+import { toBase64 } from "../primitives/base64.ts";
+
 /**
  * A value as {@linkcode rowJson} writes it and `JSON.parse` reads it back.
  * @internal
@@ -9,11 +11,6 @@ export type AsJson<T> = T extends bigint | Uint8Array
     : T extends object
       ? { [Key in keyof T]: AsJson<T[Key]> }
       : T;
-
-function toBase64(bytes: Uint8Array): string {
-  if (bytes.toBase64) return bytes.toBase64();
-  return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-}
 
 function keepExactly(this: unknown, key: string, value: unknown): unknown {
   if (typeof value === "bigint") return String(value);

@@ -1,5 +1,6 @@
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
+import { fromBase64, toBase64Url } from "../../primitives/base64.ts";
 import { ColumnType, type Param } from "../../shape/column.ts";
 import { parseBytea } from "../../shape/formats/postgres-text.ts";
 import { toHex } from "../../shape/formats/storable.ts";
@@ -15,7 +16,7 @@ export type Mark = string | null;
 export interface Position {
   /** Which side of the marked row it is on. */
   readonly side: "after" | "before";
-  /** That row's value for each step of the order. */
+  /** That row's value for each term of the order. */
   readonly marks: readonly Mark[];
 }
 
@@ -24,12 +25,10 @@ export const MARK: ColumnType<Mark> = /* @__PURE__ */ new ColumnType<Mark>(
   {
     kind: "text",
     takes: "nothing",
-    read: (value) =>
-      typeof value === "string"
-        ? value
-        : value instanceof Uint8Array
-          ? `b${toHex(value)}`
-          : `r${value}`,
+    read(value) {
+      if (typeof value === "string") return value;
+      return value instanceof Uint8Array ? `b${toHex(value)}` : `r${value}`;
+    },
     write: String,
   },
   true,
@@ -56,25 +55,21 @@ export function checksum(text: string): string {
 export function writeCursor({ side, marks }: Position, order: string): string {
   const json = JSON.stringify([side[0], ...marks]);
   const isAscii = !/[^\0-\x7f]/.test(json);
-  const bytes = isAscii
-    ? json
-    : Array.from(new TextEncoder().encode(json), (byte) => String.fromCharCode(byte)).join("");
   const version = isAscii && !marks.some((mark) => mark?.[0] === "h") ? 1 : 2;
-  const payload = btoa(bytes).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  const payload = toBase64Url(new TextEncoder().encode(json));
   return `${version}.${payload}.${checksum(`${order}\n${payload}`)}`;
 }
 
 function parse(payload: string): unknown {
   try {
-    const bytes = atob(payload.replaceAll("-", "+").replaceAll("_", "/"));
-    return JSON.parse(new TextDecoder().decode(Uint8Array.from(bytes, (it) => it.charCodeAt(0))));
+    return JSON.parse(new TextDecoder().decode(fromBase64(payload)));
   } catch {
     return undefined;
   }
 }
 
 /**
- * The position in a cursor; `nullable` says of each step whether it can be NULL. Throws
+ * The position in a cursor; `nullable` says of each term whether it can be NULL. Throws
  * `invalid_input` unless `writeCursor` made it for this order.
  */
 export function readCursor(cursor: unknown, order: string, nullable: readonly boolean[]): Position {

@@ -6,7 +6,7 @@ import { comparable } from "../expression/operand.ts";
 import type { ScopedTable } from "../store/scoped-table.ts";
 import type { FieldSort } from "./total-order.ts";
 
-/** One step of an order, beside the value that the marked row has for it. */
+/** One term of an order, beside the value that the marked row has for it. */
 interface Bound {
   readonly sort: FieldSort;
   readonly column: Fragment;
@@ -41,16 +41,16 @@ function ranges([first, ...rest]: readonly Bound[], isIncluded: boolean): Fragme
  * seek to the start of each, as it could not if they were joined by `or`.
  */
 export function rangesBeyond(
-  view: ScopedTable,
+  scoped: ScopedTable,
   order: readonly FieldSort[],
   values: readonly (Fragment | undefined)[],
   isIncluded: boolean,
 ): Fragment[] {
-  const { opaque, seeksByRow } = SPELLINGS[view.db.dialect];
+  const { opaque, seeksByRow } = SPELLINGS[scoped.db.dialect];
   const bounds = order.map((sort, i): Bound => {
     const type = sort.isStored ? undefined : sort.by.type;
     const value = values[i] && comparable(opaque(values[i]), type);
-    return { sort, column: comparable(view.column(sort.by), type), value };
+    return { sort, column: comparable(scoped.column(sort.by), type), value };
   });
   const [first, ...rest] = bounds as [Bound, ...Bound[]];
   const isAlike = ({ sort }: Bound): boolean =>

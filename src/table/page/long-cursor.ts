@@ -38,24 +38,24 @@ export const needsRow = (marks: readonly Mark[]): boolean => marks.some(isHashed
 
 /** The marks in full, from their row. Rejects with `invalid_input` if that is gone or changed. */
 export async function fullMarks(
-  view: ScopedTable,
+  scoped: ScopedTable,
   order: readonly FieldSort[],
   marks: readonly Mark[],
   conditions: readonly Fragment[],
   signal: AbortSignal | undefined,
 ): Promise<Mark[]> {
-  const { exactly } = SPELLINGS[view.db.dialect];
-  const list = order.map(({ by }, i) => `${exactly(view.column(by).text)} as "mark${i}"`);
+  const { exactly } = SPELLINGS[scoped.db.dialect];
+  const list = order.map(({ by }, i) => `${exactly(scoped.column(by).text)} as "mark${i}"`);
   const shape = new RowType(
     order.map((_, i) => [`mark${i}`, MARK] as const),
     false,
   );
   const key = order.flatMap(({ by }, i) =>
-    view.info.key.includes(by) ? sql`${view.column(by)} = ${paramOf(marks[i] as string)}` : [],
+    scoped.info.key.includes(by) ? sql`${scoped.column(by)} = ${paramOf(marks[i] as string)}` : [],
   );
   const where = conditionClause("where", [...key, ...conditions]);
-  const query = sql`select ${trusted(list.join(", "))} from ${view.table}${where}`.into(shape);
-  const row = await scanMaybe(view.db, query as Query<Record<string, Mark>>, { signal });
+  const query = sql`select ${trusted(list.join(", "))} from ${scoped.table}${where}`.into(shape);
+  const row = await scanMaybe(scoped.db, query as Query<Record<string, Mark>>, { signal });
   const found = Object.values(row ?? {});
   const isSame = (mark: Mark, i: number): boolean =>
     !isHashed(mark) || mark === hashed(found[i] ?? "");

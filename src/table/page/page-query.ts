@@ -5,20 +5,23 @@ import { commas, conditionClause, listClause, rangeClause } from "../builder/cla
 import { SPELLINGS } from "../dialects.ts";
 import { comparable } from "../expression/operand.ts";
 import { sortSql } from "../expression/order.ts";
-import { stencil } from "../store/read/cached-statement.ts";
+import { cachedStatement } from "../store/read/cached-statement.ts";
 import { type AnyRow, isReadAsText, signature } from "../store/read/projection.ts";
 import type { ReadPlan } from "../store/read/read-plan.ts";
 import { MARK, type Mark, paramOf } from "./cursor.ts";
 import { rangesBeyond } from "./keyset.ts";
 import { type FieldSort, orderList } from "./total-order.ts";
 
-/** The field in which a page's row has its mark for one step of the order. */
-export const markName = (step: number): string => `rowkit.mark${step}`;
+/** The field in which a page's row has its mark for one term of the order. */
+export const markName = (term: number): string => `rowkit.mark${term}`;
 
 /** The list and the shape of a plan's fields, with each row's marks beside them. */
-function marked({ view, projection }: ReadPlan, order: readonly FieldSort[]): [Fragment, RowType] {
-  const { exactly } = SPELLINGS[view.db.dialect];
-  const marks = order.map(({ by }, i) => `${exactly(view.column(by).text)} as "${markName(i)}"`);
+function marked(
+  { scoped, projection }: ReadPlan,
+  order: readonly FieldSort[],
+): [Fragment, RowType] {
+  const { exactly } = SPELLINGS[scoped.db.dialect];
+  const marks = order.map(({ by }, i) => `${exactly(scoped.column(by).text)} as "${markName(i)}"`);
   const types = order.map((_, i) => [markName(i), MARK] as const);
   const shape = new RowType([...projection.shape.fields, ...types], false);
   return [trusted([projection.text, ...marks].join(", ")), shape];
@@ -26,22 +29,22 @@ function marked({ view, projection }: ReadPlan, order: readonly FieldSort[]): [F
 
 /** A union is ordered by the positions of its columns: the order, and the columns that it adds. */
 function unionOrder(
-  { view, projection }: ReadPlan,
+  { scoped, projection }: ReadPlan,
   order: readonly FieldSort[],
 ): [Fragment[], Fragment[]] {
   const added: Fragment[] = [];
-  const steps = order.map((step) => {
-    const { type } = step.by;
-    const column = view.column(step.by);
-    const expression = comparable(column, step.isStored ? undefined : type);
-    const isShown = expression === column && !isReadAsText(view, step.by);
-    const known = isShown ? projection.fields.indexOf(step.by) + 1 : 0;
+  const terms = order.map((term) => {
+    const { type } = term.by;
+    const column = scoped.column(term.by);
+    const expression = comparable(column, term.isStored ? undefined : type);
+    const isShown = expression === column && !isReadAsText(scoped, term.by);
+    const known = isShown ? projection.fields.indexOf(term.by) + 1 : 0;
     const name = trusted(`"rowkit.step${added.length}"`);
     const position =
       known || projection.fields.length + order.length + added.push(sql`${expression} as ${name}`);
-    return sortSql(step, trusted(`${position}`), undefined, type.isNullable);
+    return sortSql(term, trusted(`${position}`), undefined, type.isNullable);
   });
-  return [steps, added];
+  return [terms, added];
 }
 
 /** The rows that pass `filter`, and lie in any of `ranges`, if there are any. */
@@ -52,17 +55,17 @@ function pageText(
   ranges: readonly Fragment[],
   limit: Fragment,
 ): Fragment {
-  const { view } = plan;
+  const { scoped } = plan;
   const [list, shape] = marked(plan, order);
   if (ranges.length < 2) {
     const where = conditionClause("where", filter ? [filter, ...ranges] : ranges);
-    const end = sql`${listClause("order by", orderList(view, order))}${limit}`;
-    return sql`select ${list} from ${view.table}${where}${end}`.into(shape);
+    const end = sql`${listClause("order by", orderList(scoped, order))}${limit}`;
+    return sql`select ${list} from ${scoped.table}${where}${end}`.into(shape);
   }
-  const [steps, added] = unionOrder(plan, order);
-  const end = sql`${listClause("order by", steps)}${limit}`;
-  const source = filter ? trusted(`"rowkit.rows" as ${quoteName(view.info.name)}`) : view.table;
-  const { lazily } = SPELLINGS[view.db.dialect];
+  const [terms, added] = unionOrder(plan, order);
+  const end = sql`${listClause("order by", terms)}${limit}`;
+  const source = filter ? trusted(`"rowkit.rows" as ${quoteName(scoped.info.name)}`) : scoped.table;
+  const { lazily } = SPELLINGS[scoped.db.dialect];
   const sides = ranges.map((range) =>
     lazily(sql`select ${commas([list, ...added])} from ${source} where ${range}`, end),
   );
@@ -70,8 +73,8 @@ function pageText(
   if (!filter) return union.into(shape);
   // The filter is written once, since D1 has few parameters to spare.
   const needed = new Set([...plan.projection.fields, ...order.map(({ by }) => by)]);
-  const columns = commas([...needed].map((field) => view.column(field)));
-  const rows = sql`select ${columns} from ${view.table} where ${filter}`;
+  const columns = commas([...needed].map((field) => scoped.column(field)));
+  const rows = sql`select ${columns} from ${scoped.table} where ${filter}`;
   return sql`with "rowkit.rows" as not materialized (${rows}) ${union}`.into(shape);
 }
 
@@ -91,18 +94,18 @@ export function pageQuery(
   conditions: readonly Fragment[],
   { marks, isIncluded, limit, offset }: Extent,
 ): Query<AnyRow> {
-  const { view, projection } = plan;
-  const steps = order.map((it) => [it.by.position, it.isDescending, it.nullsFirst, it.isStored]);
+  const { scoped, projection } = plan;
+  const terms = order.map((it) => [it.by.position, it.isDescending, it.nullsFirst, it.isStored]);
   const form = [marks.map((mark) => mark === null), isIncluded, limit, !offset, !conditions.length];
-  const key = ` page ${signature(projection.fields)} ${steps} ${form.join(" ")}`;
+  const key = ` page ${signature(projection.fields)} ${terms} ${form.join(" ")}`;
   const values = [
     conditions.length ? sql.and(...conditions) : undefined,
     rangeClause(limit, offset),
     ...marks.map((mark) => mark && paramOf(mark)),
   ];
-  const query = stencil(view, key, values, ([filter, range, ...holes]) => {
+  const query = cachedStatement(scoped, key, values, ([filter, range, ...holes]) => {
     const marked = holes.map((hole, i) => (marks[i] === null ? undefined : hole));
-    const ranges = marks.length ? rangesBeyond(view, order, marked, isIncluded) : [];
+    const ranges = marks.length ? rangesBeyond(scoped, order, marked, isIncluded) : [];
     const end = offset ? (range as Fragment) : rangeClause(limit);
     return pageText(plan, order, conditions.length ? filter : undefined, ranges, end);
   });

@@ -29,25 +29,25 @@ export type Listing = ListOptions<AnyRow> & Shaping;
 /** How many rows a page has when nothing says. */
 export const PAGE_SIZE = 20;
 
-function keysetOrder(view: ScopedTable, orderBy: Listing["orderBy"]): FieldSort[] {
-  keyOf(view.info, "A keyset page");
-  const steps = totalOrder(view, orderBy);
-  if (steps.every((step) => step instanceof FieldSort)) return steps;
-  throw misuse(`A keyset page is ordered by fields of ${view.info.name}: else use numberedPage`);
+function keysetOrder(scoped: ScopedTable, orderBy: Listing["orderBy"]): FieldSort[] {
+  keyOf(scoped.info, "A keyset page");
+  const terms = totalOrder(scoped, orderBy);
+  if (terms.every((term) => term instanceof FieldSort)) return terms;
+  throw misuse(`A keyset page is ordered by fields of ${scoped.info.name}: else use numberedPage`);
 }
 
 /** All that must be the same for a cursor to mean the same place. It is part of the format. */
 function describeOrder({ db, info }: ScopedTable, order: readonly FieldSort[]): string {
-  const steps = order.map(({ by, isDescending, nullsFirst }) => {
+  const terms = order.map(({ by, isDescending, nullsFirst }) => {
     const nulls = by.type.isNullable ? ` nulls ${nullsFirst ? "first" : "last"}` : "";
     return `${quoteName(by.column)} ${isDescending ? "desc" : "asc"}${nulls}`;
   });
-  return `${db.dialect} ${info.quoted} ${steps.join(", ")}`;
+  return `${db.dialect} ${info.quoted} ${terms.join(", ")}`;
 }
 
 /** One keyset page, of all further rows if `limit` is absent. Its cursors are short if `isForLinks`. */
 export async function readPage(
-  view: ScopedTable,
+  scoped: ScopedTable,
   options: Listing,
   limit: number | undefined,
   isForLinks = false,
@@ -58,10 +58,10 @@ export async function readPage(
   if ((isBackward && after !== undefined) || (cursor !== undefined && offset !== 0)) {
     throw new DbError("invalid_input", "A page takes only one of after, before and offset");
   }
-  const plan = planRead(view, options);
-  const order = keysetOrder(view, options.orderBy);
-  const described = describeOrder(view, order);
-  const travel = isBackward ? order.map((step) => step.reversed()) : order;
+  const plan = planRead(scoped, options);
+  const order = keysetOrder(scoped, options.orderBy);
+  const described = describeOrder(scoped, order);
+  const travel = isBackward ? order.map((term) => term.reversed()) : order;
   const from =
     cursor === undefined
       ? undefined
@@ -75,11 +75,11 @@ export async function readPage(
       ? undefined
       : Math.min(wholeNumber(limit, "limit") + 1, Number.MAX_SAFE_INTEGER);
   const isIncluded = (from?.side === "after") === isBackward;
-  const conditions = view.matching(options);
+  const conditions = scoped.matching(options);
   let marks = from?.marks ?? [];
-  if (needsRow(marks)) marks = await fullMarks(view, order, marks, conditions, signal);
+  if (needsRow(marks)) marks = await fullMarks(scoped, order, marks, conditions, signal);
   const query = pageQuery(plan, travel, conditions, { marks, isIncluded, limit: most, offset });
-  const rows = await scanAll(view.db, query, { signal });
+  const rows = await scanAll(scoped.db, query, { signal });
 
   const hasMore = rows.length === most && !!rows.pop();
   if (isBackward) rows.reverse();
@@ -87,7 +87,7 @@ export async function readPage(
     if (!row) return cursor;
     const position = { side, marks: order.map((_, i) => row[markName(i)] as Mark) };
     return isForLinks
-      ? shortCursor(view, order, position, described)
+      ? shortCursor(scoped, order, position, described)
       : writeCursor(position, described);
   };
   const hasPrev = isBackward ? hasMore : cursor !== undefined || offset > 0;
@@ -98,7 +98,7 @@ export async function readPage(
 
 /** Every row from a position on, a page at a time. It holds no connection between pages. */
 export async function* walk(
-  view: ScopedTable,
+  scoped: ScopedTable,
   options: Listing,
   batchSize: number,
 ): AsyncGenerator<AnyRow, void, undefined> {
@@ -112,7 +112,7 @@ export async function* walk(
     options.limit === undefined ? Number.POSITIVE_INFINITY : wholeNumber(options.limit, "limit");
   let position = options;
   while (left > 0) {
-    const { rows, next } = await readPage(view, position, Math.min(left, batchSize));
+    const { rows, next } = await readPage(scoped, position, Math.min(left, batchSize));
     yield* rows;
     left = next === undefined ? 0 : left - rows.length;
     position = { ...options, offset: undefined, after: next };

@@ -20,10 +20,10 @@ export class FieldSort extends Sort<FieldInfo> {
   }
 }
 
-/** One step of a store's order. */
-export type Step = FieldSort | Sort<Sql> | Sql;
+/** One term of a store's order. */
+export type OrderTerm = FieldSort | Sort<Sql> | Sql;
 
-function stepOf({ info }: ScopedTable, order: unknown): Step {
+function termOf({ info }: ScopedTable, order: unknown): OrderTerm {
   const sort = readOrder(order);
   if (sort instanceof Sql) return sort;
   const { by } = sort;
@@ -33,26 +33,26 @@ function stepOf({ info }: ScopedTable, order: unknown): Step {
   return new FieldSort(field, sort.isDescending, sort.nullsFirst, false);
 }
 
-/** A user's order, and then the key, in the last step's direction so that one index serves. */
-export function totalOrder(view: ScopedTable, orderBy: readonly unknown[] = []): Step[] {
-  const steps = orderBy.map((order) => stepOf(view, order));
-  const last = steps.at(-1);
+/** A user's order, and then the key, in the last term's direction so that one index serves. */
+export function totalOrder(scoped: ScopedTable, orderBy: readonly unknown[] = []): OrderTerm[] {
+  const terms = orderBy.map((order) => termOf(scoped, order));
+  const last = terms.at(-1);
   const isDescending = last instanceof Sort && last.isDescending;
-  for (const field of view.info.key) {
-    const isThere = steps.some((step) => step instanceof FieldSort && step.by === field);
+  for (const field of scoped.info.key) {
+    const isThere = terms.some((term) => term instanceof FieldSort && term.by === field);
     if (isThere && field.type.codec.kind !== "decimal") continue;
-    steps.push(new FieldSort(field, isDescending, isDescending, true));
+    terms.push(new FieldSort(field, isDescending, isDescending, true));
   }
-  return steps;
+  return terms;
 }
 
 /** The list after `order by`. */
-export function orderList(view: ScopedTable, steps: readonly Step[]): Fragment[] {
-  return steps.map((step) => {
-    if (step instanceof Sql) return step;
-    if (!(step instanceof FieldSort))
-      return sortSql(step, enclosed(step.by), typeOf(step.by), true);
-    const { type } = step.by;
-    return sortSql(step, view.column(step.by), step.isStored ? undefined : type, type.isNullable);
+export function orderList(scoped: ScopedTable, terms: readonly OrderTerm[]): Fragment[] {
+  return terms.map((term) => {
+    if (term instanceof Sql) return term;
+    if (!(term instanceof FieldSort))
+      return sortSql(term, enclosed(term.by), typeOf(term.by), true);
+    const { type } = term.by;
+    return sortSql(term, scoped.column(term.by), term.isStored ? undefined : type, type.isNullable);
   });
 }

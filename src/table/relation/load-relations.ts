@@ -18,7 +18,7 @@ function isPlain({ parentLink, spec }: RelationPlan): boolean {
     parentLink.length === 1 &&
     ours === theirs &&
     !ours?.base &&
-    /^(int|bigint|text)$/.test(ours?.kind ?? "")
+    (ours?.kind === "int" || ours?.kind === "bigint" || ours?.kind === "text")
   );
 }
 
@@ -43,7 +43,7 @@ async function load(
   signal: AbortSignal | undefined,
 ): Promise<unknown[]> {
   const { spec, parentLink, plan } = relation;
-  const { db } = plan.view;
+  const { db } = plan.scoped;
   const identify = (fields: readonly FieldInfo[], names: readonly string[]): Identify => {
     const [name = ""] = names;
     return isPlain(relation) ? (row) => row[name] : identifier(fields, names, db.dialect);

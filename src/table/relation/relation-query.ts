@@ -20,9 +20,9 @@ export function linkNames({ spec }: RelationPlan): string[] {
 /** The one query that finds the related rows of all parents, whose links are `keys`. */
 export function relationQuery(relation: RelationPlan, keys: readonly unknown[]): Query<AnyRow> {
   const { spec, parentLink, limit } = relation;
-  const { view, projection } = relation.plan;
+  const { scoped, projection } = relation.plan;
   const [junction, to = []] = spec.through ?? [];
-  const link = spec.link.map(({ name }) => (junction ?? view.table).c[name] as FieldSql);
+  const link = spec.link.map(({ name }) => (junction ?? scoped.table).c[name] as FieldSql);
   const types = parentLink.map(({ type }): ListColumn => [type, isCast(type)]);
   const matched = inList(
     link.length > 1 ? sql`(${commas(link)})` : commas(link),
@@ -36,14 +36,14 @@ export function relationQuery(relation: RelationPlan, keys: readonly unknown[]):
     const names = linkNames(relation);
     const pairs = to.map(
       ({ name }, i) =>
-        sql`${junction.c[name] as FieldSql} = ${view.column(view.info.key[i] as FieldInfo)}`,
+        sql`${junction.c[name] as FieldSql} = ${scoped.column(scoped.info.key[i] as FieldInfo)}`,
     );
     const extra = spec.link.map(
       ({ type }, i) => [names[i] as string, new ColumnType(type.codec)] as const,
     );
     join = sql` inner join ${junction}${conditionClause("on", pairs)}`;
     const selected = link.map((column, i) => {
-      const value = isReadAsText(view, spec.link[i] as FieldInfo)
+      const value = isReadAsText(scoped, spec.link[i] as FieldInfo)
         ? sql`cast(${column} as text)`
         : column;
       return sql`${value} as ${trusted(`"${names[i]}"`)}`;
@@ -51,8 +51,8 @@ export function relationQuery(relation: RelationPlan, keys: readonly unknown[]):
     list = commas([list, ...selected]);
     shape = new RowType([...shape.fields, ...extra], false);
   }
-  const rows = sql`from ${view.table}${join}${conditionClause("where", [matched, ...relation.conditions])}`;
-  const order = orderList(view, relation.order);
+  const rows = sql`from ${scoped.table}${join}${conditionClause("where", [matched, ...relation.conditions])}`;
+  const order = orderList(scoped, relation.order);
   if (limit === undefined) {
     // With the link first, an index on it often gives the whole order.
     const sorted = listClause("order by", order.length ? [...link, ...order] : []);

@@ -19,7 +19,7 @@ export interface ListOptions<Row, Selected extends FieldName<Row> = FieldName<Ro
   extends FilterOptions<Row> {
   /** The fields to return; all by default. */
   readonly select?: readonly Selected[] | undefined;
-  /** Their order. The key breaks ties, in the direction of the last step. */
+  /** Their order. The key breaks ties, in the direction of the last term. */
   readonly orderBy?: readonly Order<FieldName<Row>>[] | undefined;
   /** The most rows to return. */
   readonly limit?: number | undefined;

@@ -43,17 +43,14 @@ export class ScopedTable {
     return this.table.c[field.name] as FieldSql;
   }
 
-  /** The text before and after the value that a field must equal, as stored. */
-  equality(field: FieldInfo): [before: string, after: string] {
-    const after = isCast(field.type) ? SPELLINGS[this.db.dialect].wideInteger : "";
-    return [`${this.column(field).text} = `, after];
+  /** The condition that a field equals a fragment, or a parameter that is encoded already. */
+  equals(field: FieldInfo, value: unknown): Fragment {
+    const cast = isCast(field.type) ? SPELLINGS[this.db.dialect].wideInteger : "";
+    return sql`${trusted(this.column(field).text)} = ${value as Fragment}${trusted(cast)}`;
   }
 
   equalities(bindings: readonly Binding[]): Fragment[] {
-    return bindings.map(({ field, param }) => {
-      const [before, after] = this.equality(field);
-      return sql`${trusted(before)}${param}${trusted(after)}`;
-    });
+    return bindings.map(({ field, param }) => this.equals(field, param));
   }
 
   /** The condition that a row was not soft-deleted, if that can be. */

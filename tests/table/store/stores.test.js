@@ -79,7 +79,7 @@ onEngines("stamps are set, and fields keep to their roles", async ({ db, by }) =
   await failure(all.insert({ authorId: 1, title: "x", editor: "Cy" }), "misuse", /updateOnly/);
   await failure(all.update(1, { authorId: 2 }), "misuse", /createOnly/);
   await failure(all.update(1, { id: 9 }), "misuse", /generated/);
-  await failure(all.update(1, { createdAt: start }), "misuse", /a stamp/);
+  await failure(all.update(1, { createdAt: start }), "misuse", /a timestamp/);
   await failure(all.update(1, { titel: "x" }), "misuse", /"titel" is no field/);
   await failure(all.update(1, new Map([["title", "x"]])), "misuse", /not a Map/);
   await failure(all.update(1, { views: 1.5 }), "invalid_input", /posts.views/);

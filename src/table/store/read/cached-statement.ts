@@ -9,7 +9,7 @@ import { remembered } from "./projection.ts";
  * encoded parameters or fragments. `build` gets a hole for each, to use any number of times, and
  * may bind nothing else. `key` must say all that the text depends on, bar the dialect.
  */
-export function stencil(
+export function cachedStatement(
   { info, db, engine }: ScopedTable,
   key: string,
   values: readonly unknown[],

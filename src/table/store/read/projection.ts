@@ -43,23 +43,23 @@ export function signature(fields: readonly FieldInfo[]): string {
 }
 
 /** Whether a field is selected as text, because the driver would round it as an integer. */
-export const isReadAsText = (view: ScopedTable, { type }: FieldInfo): boolean =>
-  view.roundsIntegers && type.codec.kind === "bigint";
+export const isReadAsText = (scoped: ScopedTable, { type }: FieldInfo): boolean =>
+  scoped.roundsIntegers && type.codec.kind === "bigint";
 
 /** The projection of these fields. It is the same object each time, so its decoder is reused. */
-export function projectionOf(view: ScopedTable, fields = view.info.fields): Projection {
-  const { info } = view;
-  const key = `${view.engine} ${fields === info.fields ? "all" : signature(fields)}`;
+export function projectionOf(scoped: ScopedTable, fields = scoped.info.fields): Projection {
+  const { info } = scoped;
+  const key = `${scoped.engine} ${fields === info.fields ? "all" : signature(fields)}`;
   return remembered(info, key, () => {
     const items = fields.map((field) => {
       const stored = `${quoteName(info.name)}.${quoteName(field.column)}`;
-      if (!isReadAsText(view, field)) return { field, selected: stored };
+      if (!isReadAsText(scoped, field)) return { field, selected: stored };
       // Under its own name, an `order by` could take the text for the column.
       const column = `rowkit.text${field.position}`;
       return { field: { ...field, column }, selected: `cast(${stored} as text)` };
     });
     const named = items.map(({ field, selected }) => `${selected} as ${quoteName(field.column)}`);
-    const isPlain = !fields.some((field) => isReadAsText(view, field));
+    const isPlain = !fields.some((field) => isReadAsText(scoped, field));
     const text = (isPlain ? items.map(({ selected }) => selected) : named).join(", ");
     // SQLite doesn't promise what an unnamed column of `returning` is called.
     const returning = trusted(` returning ${named.join(", ")}`);

@@ -4,7 +4,7 @@ import type { Fragment } from "../../../sql/fragment.ts";
 import { wholeNumber } from "../../define/option-rules.ts";
 import { TableSql } from "../../define/table.ts";
 import { type FieldInfo, fieldsNamed } from "../../define/table-info.ts";
-import { type Step, totalOrder } from "../../page/total-order.ts";
+import { type OrderTerm, totalOrder } from "../../page/total-order.ts";
 import { linkFields, RelationSpec } from "../../relation/relation.ts";
 import { readScope } from "../scope.ts";
 import { ScopedTable } from "../scoped-table.ts";
@@ -12,7 +12,7 @@ import { type Projection, projectionOf } from "./projection.ts";
 
 /** What to read of a table's rows, and what to load onto them. */
 export interface ReadPlan {
-  readonly view: ScopedTable;
+  readonly scoped: ScopedTable;
   /** The fields that were asked for. */
   readonly shown: readonly FieldInfo[];
   /** Those, and any more that link the rows to others. */
@@ -27,7 +27,7 @@ export interface RelationPlan {
   readonly parentLink: readonly FieldInfo[];
   readonly plan: ReadPlan;
   readonly conditions: readonly Fragment[];
-  readonly order: readonly Step[];
+  readonly order: readonly OrderTerm[];
   /** The most rows for each parent, if the engine is to cut them. */
   readonly limit: number | undefined;
 }
@@ -52,12 +52,11 @@ function planRelation(parent: ScopedTable, name: string, spec: unknown): Relatio
     throw misuse(`${where} matches ${parentLink.length} fields with ${link.length}`);
   }
   const { db } = parent;
-  const scope = !Object.hasOwn(options, "scope")
-    ? parent.scope
-    : options.scope === false
-      ? undefined
-      : readScope(TableSql.info(table), options.scope, db.dialect);
-  const view = new ScopedTable(db, table, scope);
+  let scope = Object.hasOwn(options, "scope") ? undefined : parent.scope;
+  if (Object.hasOwn(options, "scope") && options.scope !== false) {
+    scope = readScope(TableSql.info(table), options.scope, db.dialect);
+  }
+  const scoped = new ScopedTable(db, table, scope);
   const paired = through
     ? new ScopedTable(db, through[0], scope).visible([], options.withDeleted)
     : [];
@@ -66,26 +65,26 @@ function planRelation(parent: ScopedTable, name: string, spec: unknown): Relatio
     name,
     spec,
     parentLink,
-    plan: planRead(view, options, through ? [] : link),
-    conditions: [...paired, ...view.matching(options)],
-    order: yields === "parent" ? [] : totalOrder(view, options.orderBy),
+    plan: planRead(scoped, options, through ? [] : link),
+    conditions: [...paired, ...scoped.matching(options)],
+    order: yields === "parent" ? [] : totalOrder(scoped, options.orderBy),
     limit: limit === undefined ? undefined : wholeNumber(limit, `${where}'s limit`),
   };
 }
 
 /** Plans a read to its full depth, so that a mistake is `misuse` whatever rows there are. */
 export function planRead(
-  view: ScopedTable,
+  scoped: ScopedTable,
   options: Shaping,
   linked: readonly FieldInfo[] = [],
 ): ReadPlan {
-  const { info } = view;
+  const { info } = scoped;
   const relations = Object.entries(options.with ?? {}).map(([name, spec]) =>
-    planRelation(view, name, spec),
+    planRelation(scoped, name, spec),
   );
   if (!options.select)
-    return { view, shown: info.fields, projection: projectionOf(view), relations };
+    return { scoped, shown: info.fields, projection: projectionOf(scoped), relations };
   const shown = fieldsNamed(info, options.select, "select");
   const needed = new Set([...shown, ...linked, ...relations.flatMap((it) => it.parentLink)]);
-  return { view, shown, projection: projectionOf(view, [...needed]), relations };
+  return { scoped, shown, projection: projectionOf(scoped, [...needed]), relations };
 }

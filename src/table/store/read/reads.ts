@@ -1,7 +1,7 @@
 import { DbError } from "../../../error/db-error.ts";
 import { scanAll, scanMaybe, scanRow } from "../../../run/query/scan.ts";
 import { bool, int } from "../../../shape/columns/numbers.ts";
-import { type Fragment, type Query, Sql } from "../../../sql/fragment.ts";
+import { type Fragment, type Query, trusted } from "../../../sql/fragment.ts";
 import { sql } from "../../../sql/tag.ts";
 import { conditionClause, listClause, rangeClause } from "../../builder/clauses.ts";
 import { wholeNumber } from "../../define/option-rules.ts";
@@ -12,7 +12,8 @@ import { complete } from "../../relation/load-relations.ts";
 import type { FilterOptions } from "../find-options.ts";
 import type { Binding } from "../scope.ts";
 import type { ScopedTable } from "../scoped-table.ts";
-import { type AnyRow, projectionOf, remembered, signature } from "./projection.ts";
+import { cachedStatement } from "./cached-statement.ts";
+import { type AnyRow, projectionOf, signature } from "./projection.ts";
 import { planRead } from "./read-plan.ts";
 
 /** One page of a result that is cut into equal parts. */
@@ -27,84 +28,87 @@ export interface NumberedPage<Row> {
   readonly pages: number;
 }
 
-const from = (view: ScopedTable, options: FilterOptions<AnyRow>): Fragment =>
-  sql`from ${view.table}${conditionClause("where", view.matching(options))}`;
+const from = (scoped: ScopedTable, options: FilterOptions<AnyRow>): Fragment =>
+  sql`from ${scoped.table}${conditionClause("where", scoped.matching(options))}`;
 
-/** A read by key, as a template that is rendered once for the table and then only given values. */
 function byKey(
-  view: ScopedTable,
+  scoped: ScopedTable,
   key: readonly Binding[],
   fields: readonly FieldInfo[],
   withDeleted: boolean,
 ): Query<AnyRow> {
-  const { info, bindings } = view;
+  const { info, bindings } = scoped;
   const params = key.map(({ param }) => param);
-  let name = view.engine;
+  let name = "";
   for (const { field, param } of bindings) {
     name += `${field.position},`;
     params.push(param);
   }
   if (fields !== info.fields) name += ` of ${signature(fields)}`;
   if (withDeleted) name += " deleted";
-  const { strings, shape } = remembered(info, name, () => {
-    const { text, shape } = projectionOf(view, fields);
-    const conditions = [...key, ...bindings].map(({ field }) => view.equality(field).join("\0"));
-    if (view.isLive && !withDeleted) conditions.push(view.isLive);
-    return {
-      strings: `select ${text} from ${info.quoted} where ${conditions.join(" and ")}`.split("\0"),
+  return cachedStatement(scoped, name, params, (holes) => {
+    const { list, shape } = projectionOf(scoped, fields);
+    const conditions = [...key, ...bindings].map(({ field }, i) => scoped.equals(field, holes[i]));
+    if (scoped.isLive && !withDeleted) conditions.push(trusted(scoped.isLive));
+    return sql`select ${list} from ${scoped.table} where ${sql.join(conditions, sql` and `)}`.into(
       shape,
-    };
-  });
-  return new Sql(strings, params, shape) as Fragment as Query<AnyRow>;
+    );
+  }) as Fragment as Query<AnyRow>;
 }
 
 /** The row with a key. Rejects with `not_found`. */
 export async function getRow(
-  view: ScopedTable,
+  scoped: ScopedTable,
   key: readonly Binding[],
   options: Listing,
 ): Promise<AnyRow> {
-  const plan = options.select || options.with ? planRead(view, options) : undefined;
-  const query = byKey(view, key, (plan?.projection ?? view.info).fields, !!options.withDeleted);
-  const row = view.found(await scanMaybe(view.db, query, { signal: options.signal }));
+  const plan = options.select || options.with ? planRead(scoped, options) : undefined;
+  const query = byKey(scoped, key, (plan?.projection ?? scoped.info).fields, !!options.withDeleted);
+  const row = scoped.found(await scanMaybe(scoped.db, query, { signal: options.signal }));
   return plan ? ((await complete(plan, [row], options.signal))[0] as AnyRow) : row;
 }
 
 /** The rows that match. Any order is made total, and a cut with no order is by the key. */
-export async function findRows(view: ScopedTable, options: Listing): Promise<AnyRow[]> {
+export async function findRows(scoped: ScopedTable, options: Listing): Promise<AnyRow[]> {
   const { orderBy, limit, offset, signal } = options;
   if (options.after !== undefined || options.before !== undefined) {
-    return (await readPage(view, options, limit)).rows;
+    return (await readPage(scoped, options, limit)).rows;
   }
-  const plan = planRead(view, options);
+  const plan = planRead(scoped, options);
   const isOrdered = orderBy || limit !== undefined || offset !== undefined;
-  const order = listClause("order by", isOrdered ? orderList(view, totalOrder(view, orderBy)) : []);
+  const order = listClause(
+    "order by",
+    isOrdered ? orderList(scoped, totalOrder(scoped, orderBy)) : [],
+  );
   const { list, shape } = plan.projection;
-  const query = sql`select ${list} ${from(view, options)}${order}${rangeClause(limit, offset)}`;
+  const query = sql`select ${list} ${from(scoped, options)}${order}${rangeClause(limit, offset)}`;
   return await complete(
     plan,
-    await scanAll(view.db, query.into(shape) as Query<AnyRow>, { signal }),
+    await scanAll(scoped.db, query.into(shape) as Query<AnyRow>, { signal }),
     signal,
   );
 }
 
 /** How many rows match. */
-export function countMatching(view: ScopedTable, options: FilterOptions<AnyRow>): Promise<number> {
-  return scanRow(view.db, sql`select count(*) ${from(view, options)}`.into(int), {
+export function countMatching(
+  scoped: ScopedTable,
+  options: FilterOptions<AnyRow>,
+): Promise<number> {
+  return scanRow(scoped.db, sql`select count(*) ${from(scoped, options)}`.into(int), {
     signal: options.signal,
   });
 }
 
 /** Whether any row matches. */
-export function anyMatching(view: ScopedTable, options: FilterOptions<AnyRow>): Promise<boolean> {
-  return scanRow(view.db, sql`select exists (select 1 ${from(view, options)})`.into(bool), {
+export function anyMatching(scoped: ScopedTable, options: FilterOptions<AnyRow>): Promise<boolean> {
+  return scanRow(scoped.db, sql`select exists (select 1 ${from(scoped, options)})`.into(bool), {
     signal: options.signal,
   });
 }
 
 /** A page by its number. A short page tells the total, so only another needs a count. */
 export async function readNumberedPage(
-  view: ScopedTable,
+  scoped: ScopedTable,
   options: Listing & { readonly page?: number },
 ): Promise<NumberedPage<AnyRow>> {
   // They may have come from a client, through `parseList`.
@@ -114,8 +118,8 @@ export async function readNumberedPage(
   const page = wholeNumber(options.page ?? 1, "page", 1);
   const limit = wholeNumber(options.limit ?? PAGE_SIZE, "limit", 1);
   const offset = Math.min((page - 1) * limit, Number.MAX_SAFE_INTEGER);
-  const rows = await findRows(view, { ...options, limit, offset });
+  const rows = await findRows(scoped, { ...options, limit, offset });
   const isLast = rows.length < limit && (rows.length > 0 || page === 1);
-  const total = isLast ? offset + rows.length : await countMatching(view, options);
+  const total = isLast ? offset + rows.length : await countMatching(scoped, options);
   return { rows, total, page, pages: Math.ceil(total / limit) };
 }

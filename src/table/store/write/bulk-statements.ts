@@ -12,7 +12,7 @@ import type { ScopedTable } from "../scoped-table.ts";
 import { verb } from "./writes.ts";
 
 /** Rows that all give the same fields. */
-export interface Run {
+export interface RowGroup {
   readonly fields: readonly FieldInfo[];
   count: number;
   /** Their encoded values, row after row. */
@@ -25,29 +25,29 @@ const PARAMETERS_IN_A_LIST = 999;
 const BYTES_IN_A_STATEMENT = 8e6;
 
 /**
- * A whole insert, whose `rest` has NUL for each parameter. The text is kept under `form`, and the
- * parameters were checked when they were encoded, so neither is looked at again.
+ * An insert whose `rest` has NUL for each parameter. The text is kept under `form`. It binds the
+ * parameters itself: `cachedStatement` would check them again, which slows a bulk insert by 15%.
  */
 function statement(
-  view: ScopedTable,
-  { fields }: Run,
+  scoped: ScopedTable,
+  { fields }: RowGroup,
   form: string,
   rest: () => string,
   params: Param[],
 ): Fragment {
   return deferred((writer) => {
     const { dialect } = writer.target;
-    const start = verb(view, "insert");
+    const start = verb(scoped, "insert");
     const text = (placeholder: (at: number) => string): string => {
       let at = 0;
       const columns = fields.length ? ` (${columnNames(fields)})` : "";
-      return `${start} into ${view.info.quoted}${columns} ${rest().replaceAll("\0", () => placeholder(at++))}`;
+      return `${start} into ${scoped.info.quoted}${columns} ${rest().replaceAll("\0", () => placeholder(at++))}`;
     };
     if (dialect.bindValue) return writer.bound(text((at) => writer.bind(params[at] as Param)));
     for (let at = 0; at < params.length; at++) writer.args[at] = params[at] as Param;
     const key = `${dialect.name} ${start} ${signature(fields)} ${form}`;
     return writer.bound(
-      remembered(view.info, key, () => text((at) => dialect.placeholder(at + 1))),
+      remembered(scoped.info, key, () => text((at) => dialect.placeholder(at + 1))),
     );
   });
 }
@@ -71,9 +71,9 @@ function cut(
   return starts.map((from, i) => [from, starts[i + 1] ?? count]);
 }
 
-/** `values (?, ?), (?, ?)`, for a range of the run's rows. */
-function list(view: ScopedTable, run: Run, from: number, to: number): Fragment {
-  const width = run.fields.length;
+/** `values (?, ?), (?, ?)`, for a range of the group's rows. */
+function list(scoped: ScopedTable, group: RowGroup, from: number, to: number): Fragment {
+  const width = group.fields.length;
   const text = (): string => {
     const tuple = `(${Array(width).fill("\0").join(", ")})`;
     return width
@@ -82,21 +82,21 @@ function list(view: ScopedTable, run: Run, from: number, to: number): Fragment {
           .join(", ")}`
       : "default values";
   };
-  return statement(view, run, `${to - from}`, text, run.params.slice(from * width, to * width));
+  return statement(scoped, group, `${to - from}`, text, group.params.slice(from * width, to * width));
 }
 
-function asLists(view: ScopedTable, run: Run, { parameters }: Limits): Fragment[] {
+function asLists(scoped: ScopedTable, group: RowGroup, { parameters }: Limits): Fragment[] {
   const most = Math.min(parameters, PARAMETERS_IN_A_LIST);
-  const weight = run.fields.length || most;
-  return cut(run.count, most, () => weight).map(([from, to]) => list(view, run, from, to));
+  const weight = group.fields.length || most;
+  return cut(group.count, most, () => weight).map(([from, to]) => list(scoped, group, from, to));
 }
 
 /** An array for each column. The empty one beside it gives it the type of the live column. */
-function asArrays(view: ScopedTable, run: Run): Fragment[] {
-  const { fields, params } = run;
+function asArrays(scoped: ScopedTable, group: RowGroup): Fragment[] {
+  const { fields, params } = group;
   const width = fields.length;
   const array = ({ column }: FieldInfo): string =>
-    `unnest(coalesce(\0, array(select ${quoteName(column)} from ${view.info.quoted} where false)))`;
+    `unnest(coalesce(\0, array(select ${quoteName(column)} from ${scoped.info.quoted} where false)))`;
   const text = (): string => `select ${fields.map(array).join(", ")}`;
   const weigh = (row: number): number => {
     let bytes = 0;
@@ -106,19 +106,19 @@ function asArrays(view: ScopedTable, run: Run): Fragment[] {
     }
     return bytes;
   };
-  return cut(run.count, BYTES_IN_A_STATEMENT, weigh).map(([from, to]) => {
+  return cut(group.count, BYTES_IN_A_STATEMENT, weigh).map(([from, to]) => {
     const arrays = fields.map((_, i) => {
       const column: Param[] = [];
       for (let row = from; row < to; row++) column.push(params[row * width + i] as Param);
       return arrayLiteral(column);
     });
-    return statement(view, run, "arrays", text, arrays);
+    return statement(scoped, group, "arrays", text, arrays);
   });
 }
 
 /** One JSON array of rows. A row too large for that may still fit as values of its own. */
-function asJson(view: ScopedTable, run: Run, limits: Limits): Fragment[] {
-  const { fields, params, count } = run;
+function asJson(scoped: ScopedTable, group: RowGroup, limits: Limits): Fragment[] {
+  const { fields, params, count } = group;
   const width = fields.length;
   const cell = ({ type }: FieldInfo, i: number): string =>
     type.codec.kind === "bytes" ? `unhex(value->>${i})` : `value->>${i}`;
@@ -136,20 +136,20 @@ function asJson(view: ScopedTable, run: Run, limits: Limits): Fragment[] {
   };
   return cut(count, (limits.valueBytes ?? BYTES_IN_A_STATEMENT) - 2, weigh).map(([from, to]) =>
     to - from === 1
-      ? list(view, run, from, to)
-      : statement(view, run, "json", text, [`[${rows.slice(from, to)}]`]),
+      ? list(scoped, group, from, to)
+      : statement(scoped, group, "json", text, [`[${rows.slice(from, to)}]`]),
   );
 }
 
-/** The statements that insert a run's rows in order, in the quickest form that the driver takes. */
-export function bulkStatements(view: ScopedTable, run: Run, limits: Limits): Fragment[] {
-  const { fields, count, params } = run;
-  if (!fields.length || count === 1) return asLists(view, run, limits);
-  if (SPELLINGS[view.db.dialect].bulk === "json") {
+/** The statements that insert a group's rows in order, in the quickest form that the driver takes. */
+export function bulkStatements(scoped: ScopedTable, group: RowGroup, limits: Limits): Fragment[] {
+  const { fields, count, params } = group;
+  if (!fields.length || count === 1) return asLists(scoped, group, limits);
+  if (SPELLINGS[scoped.db.dialect].bulk === "json") {
     const isRoomy = limits.parameters >= Math.min(PARAMETERS_IN_A_LIST, params.length);
-    return (isRoomy ? asLists : asJson)(view, run, limits);
+    return (isRoomy ? asLists : asJson)(scoped, group, limits);
   }
   // `unnest` would flatten an array of arrays.
   const hasArrays = fields.some(({ type }) => type.codec.kind === "array");
-  return hasArrays ? asLists(view, run, limits) : asArrays(view, run);
+  return hasArrays ? asLists(scoped, group, limits) : asArrays(scoped, group);
 }

@@ -9,14 +9,14 @@ import { encodeField } from "../../define/encode-field.ts";
 import { SPELLINGS } from "../../dialects.ts";
 import { signature } from "../read/projection.ts";
 import type { ScopedTable } from "../scoped-table.ts";
-import { bulkStatements, type Run } from "./bulk-statements.ts";
+import { bulkStatements, type RowGroup } from "./bulk-statements.ts";
 import { clock, fieldsGiven, type RowValues } from "./row-values.ts";
 import { newRow, valuesInScope } from "./writes.ts";
 
-/** Each run is a statement, so past this many, rows that give the same fields are put together. */
-const MOST_RUNS = 100;
+/** Each group is a statement, so past this many, rows that give the same fields are put together. */
+const MOST_GROUPS = 100;
 
-function givesJust(values: RowValues, { fields }: Run): boolean {
+function givesJust(values: RowValues, { fields }: RowGroup): boolean {
   let count = 0;
   for (let position = 0; position < values.length; position++) {
     if (values[position] !== undefined && fields[count++]?.position !== position) return false;
@@ -25,27 +25,27 @@ function givesJust(values: RowValues, { fields }: Run): boolean {
 }
 
 /** Encodes the rows, and cuts them wherever the fields that are left to the database change. */
-function runsOf(view: ScopedTable, rows: Iterable<unknown>): Run[] {
-  const { dialect } = view.db;
+function groupsOf(scoped: ScopedTable, rows: Iterable<unknown>): RowGroup[] {
+  const { dialect } = scoped.db;
   const now = clock();
-  const runs: Run[] = [];
-  let run: Run | undefined;
+  const groups: RowGroup[] = [];
+  let group: RowGroup | undefined;
   let index = 0;
   for (const row of rows) {
     try {
-      const values = newRow(view, valuesInScope(view, row, "insertMany"), now);
-      if (!run || !givesJust(values, run)) {
-        run = { fields: fieldsGiven(view.info, values), count: 0, params: [] };
-        runs.push(run);
+      const values = newRow(scoped, valuesInScope(scoped, row, "insertMany"), now);
+      if (!group || !givesJust(values, group)) {
+        group = { fields: fieldsGiven(scoped.info, values), count: 0, params: [] };
+        groups.push(group);
       }
-      for (const field of run.fields) {
+      for (const field of group.fields) {
         const value = values[field.position];
         if (typeof value === "object" && value instanceof Sql) {
           throw misuse(`${field.name} is a fragment, and only insert and insertInto take those`);
         }
-        run.params.push(encodeField(field, value, dialect));
+        group.params.push(encodeField(field, value, dialect));
       }
-      run.count++;
+      group.count++;
     } catch (error) {
       throw error instanceof DbError
         ? reword(error, `rows[${index}]: ${error.message}`, { index })
@@ -53,38 +53,38 @@ function runsOf(view: ScopedTable, rows: Iterable<unknown>): Run[] {
     }
     index++;
   }
-  return runs;
+  return groups;
 }
 
-function merged(runs: readonly Run[]): Run[] {
-  const groups = new Map<string, Run>();
-  for (const run of runs) {
-    const group = groups.get(signature(run.fields));
-    if (!group) {
-      groups.set(signature(run.fields), run);
+function merged(groups: readonly RowGroup[]): RowGroup[] {
+  const bySignature = new Map<string, RowGroup>();
+  for (const group of groups) {
+    const first = bySignature.get(signature(group.fields));
+    if (!first) {
+      bySignature.set(signature(group.fields), group);
       continue;
     }
-    group.count += run.count;
-    for (const param of run.params) group.params.push(param);
+    first.count += group.count;
+    for (const param of group.params) first.params.push(param);
   }
-  return [...groups.values()];
+  return [...bySignature.values()];
 }
 
 /** Inserts all of the rows or none, and counts them. Nothing is sent unless all can be encoded. */
 export async function insertRows(
-  view: ScopedTable,
+  scoped: ScopedTable,
   rows: Iterable<unknown>,
   options: RunOptions,
 ): Promise<number> {
   if (typeof rows !== "object" || !rows?.[Symbol.iterator]) {
     throw misuse(`insertMany takes an array or another iterable of rows, not ${describe(rows)}`);
   }
-  const { db } = view;
+  const { db } = scoped;
   const { limits } = sessionOf(db).config.driver;
-  const runs = runsOf(view, rows);
-  const count = runs.reduce((sum, run) => sum + run.count, 0);
-  const statements = (runs.length > MOST_RUNS ? merged(runs) : runs).flatMap((run) =>
-    bulkStatements(view, run, limits),
+  const groups = groupsOf(scoped, rows);
+  const count = groups.reduce((sum, group) => sum + group.count, 0);
+  const statements = (groups.length > MOST_GROUPS ? merged(groups) : groups).flatMap((group) =>
+    bulkStatements(scoped, group, limits),
   );
   try {
     if (statements.length === 1 && SPELLINGS[db.dialect].isStatementAtomic)

@@ -1,3 +1,4 @@
+import { isOrdinaryObject } from "../../../primitives/ordinary-object.ts";
 import { isRecord } from "../../../arguments/check-options.ts";
 import { describe } from "../../../arguments/describe.ts";
 import { misuse } from "../../../error/db-error.ts";
@@ -8,22 +9,22 @@ import { type FieldInfo, fieldNamed, type TableInfo } from "../../define/table-i
 /** What a write gives each field, by position: a value, a fragment, or `undefined` for nothing. */
 export type RowValues = unknown[];
 
-/** The time of one call, as a stamp of either kind takes it. */
-export type Clock = (stamp: FieldInfo) => Date | Instant;
+/** The time of one call, as a timestamp of either kind takes it. */
+export type Clock = (timestamp: FieldInfo) => Date | Instant;
 
 /** A clock that stands still from its first reading. */
 export function clock(): Clock {
   let now: Date | undefined;
-  return (stamp) => {
+  return (timestamp) => {
     now ??= new Date();
-    const isInstant = stamp.type.codec.kind === "instant";
+    const isInstant = timestamp.type.codec.kind === "instant";
     return isInstant ? Temporal.Instant.fromEpochMilliseconds(now.getTime()) : now;
   };
 }
 
 /** An object's own fields. Throws `misuse` for one that the table lacks. */
 export function givenValues(table: TableInfo, row: unknown, where: string): RowValues {
-  if (!isRecord(row) && (describe(row) !== "an object" || row instanceof Sql)) {
+  if (!isRecord(row) && (!isOrdinaryObject(row) || row instanceof Sql)) {
     const found = row instanceof Sql ? "a fragment" : describe(row);
     throw misuse(`${where} takes an object of ${table.name}'s fields, not ${found}`);
   }
@@ -57,12 +58,12 @@ export function checkInsertable(table: TableInfo, values: RowValues): void {
 export function checkPatchable(table: TableInfo, values: RowValues): void {
   const field = fieldsGiven(table, values).find(({ isPatchable }) => !isPatchable);
   if (!field) return;
-  const isStamp = field === table.createdAt || field === table.updatedAt;
-  const role = isStamp ? "a stamp" : field.isGenerated ? "generated" : "createOnly";
+  let role = field.isGenerated ? "generated" : "createOnly";
+  if (field === table.createdAt || field === table.updatedAt) role = "a timestamp";
   throw misuse(`${table.name}.${field.name} is ${role}, so an update can't set it`);
 }
 
-/** Fills in an insert's stamps, and those of its defaults that are not the database's to apply. */
+/** Fills in an insert's timestamps, and those of its defaults that are not the database's to apply. */
 export function fillInsert(table: TableInfo, values: RowValues, now: Clock): RowValues {
   for (const field of table.fields) {
     if (values[field.position] !== undefined) continue;
@@ -74,7 +75,7 @@ export function fillInsert(table: TableInfo, values: RowValues, now: Clock): Row
   return values;
 }
 
-/** Fills in an update's stamp. */
+/** Fills in an update's timestamp. */
 export function fillUpdate({ updatedAt }: TableInfo, values: RowValues, now: Clock): RowValues {
   if (updatedAt) values[updatedAt.position] = now(updatedAt);
   return values;

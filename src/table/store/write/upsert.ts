@@ -54,12 +54,12 @@ function conflictTarget(
 }
 
 function fieldsToChange(
-  view: ScopedTable,
+  scoped: ScopedTable,
   given: RowValues,
   on: readonly FieldInfo[],
   names: readonly string[] | undefined,
 ): FieldInfo[] {
-  const { info, bindings } = view;
+  const { info, bindings } = scoped;
   if (!names) {
     const isKept = (field: FieldInfo): boolean => on.includes(field) || info.key.includes(field);
     return fieldsGiven(info, given).filter((field) => field.isPatchable && !isKept(field));
@@ -73,60 +73,59 @@ function fieldsToChange(
 
 /** What is set in the row that is there already. */
 function changesOf(
-  view: ScopedTable,
+  scoped: ScopedTable,
   changed: readonly FieldInfo[],
   given: RowValues,
   now: Clock,
   newValue: (field: FieldInfo) => unknown,
 ): RowValues {
-  const { info } = view;
+  const { info } = scoped;
   const changes: RowValues = [];
   for (const field of changed) {
     if (given[field.position] !== undefined) changes[field.position] = newValue(field);
   }
   if (changes.length) fillUpdate(info, changes, now);
-  if (info.softDelete && !view.bindings.some((it) => it.field === info.softDelete)) {
+  if (info.softDelete && !scoped.bindings.some((it) => it.field === info.softDelete)) {
     changes[info.softDelete.position] ??= null;
   }
   // Only a row that is updated is returned, so with nothing to change a field is set to itself.
   const spare = spareField(info);
-  if (!changes.length) changes[spare.position] = view.column(spare);
+  if (!changes.length) changes[spare.position] = scoped.column(spare);
   return changes;
 }
 
 /** Patches the scope's row that `values` would conflict with. Rejects with `not_found`. */
 async function updateExisting(
-  view: ScopedTable,
+  scoped: ScopedTable,
   on: readonly FieldInfo[],
   values: RowValues,
   changes: RowValues,
   { signal }: RunOptions,
 ): Promise<AnyRow> {
   const same = on.map((field) => {
-    const [before, after] = view.equality(field);
     const value = values[field.position];
-    return sql`${trusted(before)}${value === undefined ? sql`null` : written(field, value)}${trusted(after)}`;
+    return scoped.equals(field, value === undefined ? sql`null` : written(field, value));
   });
-  const partial = indexCondition(view.info, on);
-  const where = conditionClause("where", view.visible(partial ? [...same, partial] : same, true));
-  const update = sql`${trusted(verb(view, "update"))} ${view.table} set ${assignments(view.info, changes)}${where}`;
-  return view.found(await scanMaybe(view.db, returningRows(view, update), { signal }));
+  const partial = indexCondition(scoped.info, on);
+  const where = conditionClause("where", scoped.visible(partial ? [...same, partial] : same, true));
+  const update = sql`${trusted(verb(scoped, "update"))} ${scoped.table} set ${assignments(scoped.info, changes)}${where}`;
+  return scoped.found(await scanMaybe(scoped.db, returningRows(scoped, update), { signal }));
 }
 
 /** Inserts a row, or patches the one in its way if that is in the scope, in one statement. */
 export async function upsertRow(
-  view: ScopedTable,
+  scoped: ScopedTable,
   row: unknown,
   options: UpsertOptions<string>,
   what: string,
 ): Promise<AnyRow> {
-  const { info, db } = view;
-  const given = valuesInScope(view, row, what);
+  const { info, db } = scoped;
+  const given = valuesInScope(scoped, row, what);
   const on = conflictTarget(
-    view,
+    scoped,
     options.on ? fieldsNamed(info, options.on, "on") : keyOf(info, what),
   );
-  const changed = fieldsToChange(view, given, on, options.update);
+  const changed = fieldsToChange(scoped, given, on, options.update);
   // A row that was read can be written back: what only the database or a patch sets is left out.
   const isLeftOut = (field: FieldInfo): boolean =>
     !field.isInsertable || (field.isGenerated && !on.includes(field) && !info.key.includes(field));
@@ -134,15 +133,15 @@ export async function upsertRow(
   const now = clock();
   // All scopes share what generates a key, so none may add a row under one of its own choosing.
   const isGenerated = fieldsGiven(info, own).some((field) => field.isGenerated);
-  if (view.bindings.length && isGenerated) {
-    const changes = changesOf(view, changed, given, now, ({ position }) => given[position]);
-    const values = fillInsert(info, withScope(own, view.bindings), now);
-    return await updateExisting(view, on, values, changes, options);
+  if (scoped.bindings.length && isGenerated) {
+    const changes = changesOf(scoped, changed, given, now, ({ position }) => given[position]);
+    const values = fillInsert(info, withScope(own, scoped.bindings), now);
+    return await updateExisting(scoped, on, values, changes, options);
   }
-  const inserted = newRow(view, own, now);
-  if (!fieldsGiven(info, inserted).length) return await insertRow(view, inserted, options);
+  const inserted = newRow(scoped, own, now);
+  if (!fieldsGiven(info, inserted).length) return await insertRow(scoped, inserted, options);
 
-  const changes = changesOf(view, changed, given, now, (field) =>
+  const changes = changesOf(scoped, changed, given, now, (field) =>
     field.isInsertable ? excluded(field) : given[field.position],
   );
   const hasIdentity = fieldsGiven(info, inserted).some((field) => field.isGenerated);
@@ -151,11 +150,11 @@ export async function upsertRow(
     [inserted],
     hasIdentity ? SPELLINGS[db.dialect].overrideIdentity : "",
   );
-  const insert = sql`${trusted(verb(view, "insert"))} into ${view.table} ${values}`;
-  const update = sql`do update set ${assignments(info, changes)}${conditionClause("where", view.visible([], true))}`;
+  const insert = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${values}`;
+  const update = sql`do update set ${assignments(info, changes)}${conditionClause("where", scoped.visible([], true))}`;
   const stored = await scanMaybe(
     db,
-    returningRows(view, sql`${insert}${onConflict(info, on)} ${update}`),
+    returningRows(scoped, sql`${insert}${onConflict(info, on)} ${update}`),
     { signal: options.signal },
   );
   if (stored) return stored;

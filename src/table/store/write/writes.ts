@@ -49,14 +49,14 @@ export function verb({ db, bindings }: ScopedTable, word: "insert" | "update"): 
 }
 
 /** A write that returns its rows. */
-export function returningRows(view: ScopedTable, statement: Fragment): Query<AnyRow> {
-  const { returning, shape } = projectionOf(view);
+export function returningRows(scoped: ScopedTable, statement: Fragment): Query<AnyRow> {
+  const { returning, shape } = projectionOf(scoped);
   return sql`${statement}${returning}`.into(shape) as Query<AnyRow>;
 }
 
 /** A user's row or patch, less the scope's fields. Throws if it would leave the scope. */
-export function valuesInScope(view: ScopedTable, row: unknown, what: string): RowValues {
-  return withoutScope(givenValues(view.info, row, what), view.bindings, view.db.dialect);
+export function valuesInScope(scoped: ScopedTable, row: unknown, what: string): RowValues {
+  return withoutScope(givenValues(scoped.info, row, what), scoped.bindings, scoped.db.dialect);
 }
 
 /** Throws `invalid_input` for a number of the key's counter, which all scopes share. */
@@ -78,30 +78,30 @@ export function newRow({ info, bindings }: ScopedTable, values: RowValues, now: 
 
 /** Inserts a row, and returns it as stored. */
 export function insertRow(
-  view: ScopedTable,
+  scoped: ScopedTable,
   values: RowValues,
   options: RunOptions,
 ): Promise<AnyRow> {
-  const row = valuesClause(view.info, [newRow(view, values, clock())]);
-  const statement = sql`${trusted(verb(view, "insert"))} into ${view.table} ${row}`;
-  return scanRow(view.db, returningRows(view, statement), { signal: options.signal });
+  const row = valuesClause(scoped.info, [newRow(scoped, values, clock())]);
+  const statement = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${row}`;
+  return scanRow(scoped.db, returningRows(scoped, statement), { signal: options.signal });
 }
 
 function updating(
-  view: ScopedTable,
+  scoped: ScopedTable,
   values: RowValues,
   conditions: readonly Fragment[],
   now = clock(),
 ): Fragment {
-  const changes = assignments(view.info, fillUpdate(view.info, values, now));
-  return sql`${trusted(verb(view, "update"))} ${view.table} set ${changes}${conditionClause("where", conditions)}`;
+  const changes = assignments(scoped.info, fillUpdate(scoped.info, values, now));
+  return sql`${trusted(verb(scoped, "update"))} ${scoped.table} set ${changes}${conditionClause("where", conditions)}`;
 }
 
 /** A patch's changes, or nothing if it has none. */
-function changesOf(view: ScopedTable, patch: unknown, what: string): RowValues | undefined {
-  const values = valuesInScope(view, patch, what);
-  checkPatchable(view.info, values);
-  return fieldsGiven(view.info, values).length ? values : undefined;
+function changesOf(scoped: ScopedTable, patch: unknown, what: string): RowValues | undefined {
+  const values = valuesInScope(scoped, patch, what);
+  checkPatchable(scoped.info, values);
+  return fieldsGiven(scoped.info, values).length ? values : undefined;
 }
 
 function setting({ info }: ScopedTable, field: FieldInfo, value: unknown): RowValues {
@@ -109,96 +109,104 @@ function setting({ info }: ScopedTable, field: FieldInfo, value: unknown): RowVa
 }
 
 function deleting(
-  view: ScopedTable,
+  scoped: ScopedTable,
   conditions: readonly Fragment[],
   { permanently }: DeleteOptions,
 ): Fragment {
-  const { softDelete } = view.info;
+  const { softDelete } = scoped.info;
   if (softDelete && !permanently) {
     const now = clock();
     return updating(
-      view,
-      setting(view, softDelete, now(softDelete)),
-      view.visible(conditions, false),
+      scoped,
+      setting(scoped, softDelete, now(softDelete)),
+      scoped.visible(conditions, false),
       now,
     );
   }
-  return sql`delete from ${view.table}${conditionClause("where", view.visible(conditions, true))}`;
+  return sql`delete from ${scoped.table}${conditionClause("where", scoped.visible(conditions, true))}`;
 }
 
 /** Patches the row with a key. Rejects with `not_found`. */
 export async function updateRow(
-  view: ScopedTable,
+  scoped: ScopedTable,
   given: unknown,
   patch: unknown,
   options: UpdateOptions,
 ): Promise<AnyRow> {
-  const key = view.key(given, "update");
-  const values = changesOf(view, patch, "update");
-  if (!values) return await getRow(view, key, options);
-  const statement = updating(view, values, view.visible(view.equalities(key), options.withDeleted));
-  return view.found(
-    await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
+  const key = scoped.key(given, "update");
+  const values = changesOf(scoped, patch, "update");
+  if (!values) return await getRow(scoped, key, options);
+  const statement = updating(
+    scoped,
+    values,
+    scoped.visible(scoped.equalities(key), options.withDeleted),
+  );
+  return scoped.found(
+    await scanMaybe(scoped.db, returningRows(scoped, statement), { signal: options.signal }),
   );
 }
 
 /** Deletes the row with a key, and returns it. Rejects with `not_found`. */
 export async function deleteRow(
-  view: ScopedTable,
+  scoped: ScopedTable,
   key: unknown,
   options: DeleteOptions,
 ): Promise<AnyRow> {
-  const statement = deleting(view, view.equalities(view.key(key, "delete")), options);
-  return view.found(
-    await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
+  const statement = deleting(scoped, scoped.equalities(scoped.key(key, "delete")), options);
+  return scoped.found(
+    await scanMaybe(scoped.db, returningRows(scoped, statement), { signal: options.signal }),
   );
 }
 
 /** Brings back the soft-deleted row with a key. Rejects with `not_found`. */
 export async function restoreRow(
-  view: ScopedTable,
+  scoped: ScopedTable,
   key: unknown,
   options: RunOptions,
 ): Promise<AnyRow> {
-  const { softDelete, name } = view.info;
+  const { softDelete, name } = scoped.info;
   if (!softDelete) throw misuse(`restore needs a table with softDelete, and ${name} has none`);
   const conditions = [
-    ...view.equalities(view.key(key, "restore")),
-    sql`${view.column(softDelete)} is not null`,
+    ...scoped.equalities(scoped.key(key, "restore")),
+    sql`${scoped.column(softDelete)} is not null`,
   ];
-  const statement = updating(view, setting(view, softDelete, null), view.visible(conditions, true));
-  return view.found(
-    await scanMaybe(view.db, returningRows(view, statement), { signal: options.signal }),
+  const statement = updating(
+    scoped,
+    setting(scoped, softDelete, null),
+    scoped.visible(conditions, true),
+  );
+  return scoped.found(
+    await scanMaybe(scoped.db, returningRows(scoped, statement), { signal: options.signal }),
     "deleted row",
   );
 }
 
 /** Patches the rows that match, and counts them. */
 export async function updateRows(
-  view: ScopedTable,
+  scoped: ScopedTable,
   where: unknown,
   patch: unknown,
   options: UpdateOptions,
 ): Promise<number> {
-  const conditions = required(conditionsOf(view.table, where), "updateWhere");
-  const values = changesOf(view, patch, "updateWhere");
-  if (!values) return await countMatching(view, { ...options, where: sql.and(...conditions) });
-  const statement = updating(view, values, view.visible(conditions, options.withDeleted));
-  return await countWritten(view, statement, options);
+  const conditions = required(conditionsOf(scoped.table, where), "updateWhere");
+  const values = changesOf(scoped, patch, "updateWhere");
+  if (!values) return await countMatching(scoped, { ...options, where: sql.and(...conditions) });
+  const statement = updating(scoped, values, scoped.visible(conditions, options.withDeleted));
+  return await countWritten(scoped, statement, options);
 }
 
 /** Deletes the rows that match, and counts them. */
 export async function deleteRows(
-  view: ScopedTable,
+  scoped: ScopedTable,
   where: unknown,
   options: DeleteOptions,
 ): Promise<number> {
   const statement = deleting(
-    view,
-    required(conditionsOf(view.table, where), "deleteWhere"),
+    scoped,
+    required(conditionsOf(scoped.table, where), "deleteWhere"),
     options,
   );
-  return await countWritten(view, statement, options);
+  return await countWritten(scoped, statement, options);
 }
 
 async function countWritten(

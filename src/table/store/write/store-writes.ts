@@ -1,0 +1,52 @@
+import type { RunOptions } from "../../../run/database/options.ts";
+import type { Fragment } from "../../../sql/fragment.ts";
+import type { Insert, Patch, Writable } from "../../define/infer.ts";
+import type { Roles } from "../../define/table.ts";
+import type { FieldName } from "../../define/table-options.ts";
+import type { Where } from "../../expression/where.ts";
+import type { Key } from "../key.ts";
+import type { UpsertOptions } from "./upsert.ts";
+import type { DeleteOptions, UpdateOptions } from "./writes.ts";
+
+/**
+ * What an upsert takes: an insert, which may also give the fields that only an update sets.
+ * @internal
+ */
+export type Upsert<Row, R extends Roles, Scoped> = Insert<Row, R, Scoped, Fragment> &
+  Writable<Pick<Row, R["noInsert"] & keyof Row>, keyof Row, never, Fragment>;
+
+/**
+ * A store's methods that write.
+ * @internal
+ */
+export interface StoreWrites<Row, R extends Roles, Scoped> {
+  /** Inserts a row, and returns it as stored. */
+  insert(row: Insert<Row, R, Scoped, Fragment>, options?: RunOptions): Promise<Row>;
+  /** Inserts all of the rows or none, and counts them. A bad row's error has its `index`. */
+  insertMany(rows: Iterable<Insert<Row, R, Scoped>>, options?: RunOptions): Promise<number>;
+  /**
+   * Inserts a row, or patches the one in its way, which it restores if it was soft-deleted. If that
+   * one is outside the scope it rejects with `unique`.
+   */
+  upsert(row: Upsert<Row, R, Scoped>, options?: UpsertOptions<FieldName<Row>>): Promise<Row>;
+  /** An upsert on the key. It takes a row as it was read, or a new one with no generated key. */
+  save(row: Upsert<Row, R, Scoped>, options?: RunOptions): Promise<Row>;
+  /** Patches the row with this key, and returns it as stored. Rejects with `not_found`. */
+  update(
+    key: Key<Row, R["key"], Scoped>,
+    patch: Patch<Row, R, Fragment>,
+    options?: UpdateOptions,
+  ): Promise<Row>;
+  /** Patches the rows that match, and counts them. No condition is `misuse`: use ``sql`true` ``. */
+  updateWhere(
+    where: Where<Row>,
+    patch: Patch<Row, R, Fragment>,
+    options?: UpdateOptions,
+  ): Promise<number>;
+  /** Deletes the row with this key, and returns it. Rejects with `not_found`. */
+  delete(key: Key<Row, R["key"], Scoped>, options?: DeleteOptions): Promise<Row>;
+  /** Deletes the rows that match, and counts them. No condition is `misuse`: use ``sql`true` ``. */
+  deleteWhere(where: Where<Row>, options?: DeleteOptions): Promise<number>;
+  /** Brings back the soft-deleted row with this key, and returns it. Rejects with `not_found`. */
+  restore(key: Key<Row, R["key"], Scoped>, options?: RunOptions): Promise<Row>;
+}
