@@ -24,6 +24,7 @@ export interface Position {
 export const MARK: ColumnType<Mark> = /* @__PURE__ */ new ColumnType<Mark>(
   {
     kind: "text",
+    family: "text",
     takes: "nothing",
     read(value) {
       if (typeof value === "string") return value;

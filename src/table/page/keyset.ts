@@ -1,7 +1,7 @@
 import { type Fragment, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { commas } from "../builder/clauses.ts";
-import { SPELLINGS } from "../dialects.ts";
+import { SYNTAXES } from "../dialects.ts";
 import { comparable } from "../expression/operand.ts";
 import type { ScopedTable } from "../store/scoped-table.ts";
 import type { FieldSort } from "./total-order.ts";
@@ -46,7 +46,7 @@ export function rangesBeyond(
   values: readonly (Fragment | undefined)[],
   isIncluded: boolean,
 ): Fragment[] {
-  const { opaque, seeksByRow } = SPELLINGS[scoped.db.dialect];
+  const { opaque, seeksByRow } = SYNTAXES[scoped.db.dialect];
   const bounds = order.map((sort, i): Bound => {
     const type = sort.isStored ? undefined : sort.by.type;
     const value = values[i] && comparable(opaque(values[i]), type);

@@ -4,7 +4,7 @@ import { RowType } from "../../shape/row.ts";
 import { type Fragment, type Query, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { conditionClause } from "../builder/clauses.ts";
-import { SPELLINGS } from "../dialects.ts";
+import { SYNTAXES } from "../dialects.ts";
 import type { ScopedTable } from "../store/scoped-table.ts";
 import { checksum, MARK, type Mark, type Position, paramOf, writeCursor } from "./cursor.ts";
 import type { FieldSort } from "./total-order.ts";
@@ -44,7 +44,7 @@ export async function fullMarks(
   conditions: readonly Fragment[],
   signal: AbortSignal | undefined,
 ): Promise<Mark[]> {
-  const { exactly } = SPELLINGS[scoped.db.dialect];
+  const { exactly } = SYNTAXES[scoped.db.dialect];
   const list = order.map(({ by }, i) => `${exactly(scoped.column(by).text)} as "mark${i}"`);
   const shape = new RowType(
     order.map((_, i) => [`mark${i}`, MARK] as const),

@@ -2,7 +2,7 @@ import { RowType } from "../../shape/row.ts";
 import { type Fragment, type Query, trusted } from "../../sql/fragment.ts";
 import { quoteName, separated, sql } from "../../sql/tag.ts";
 import { commas, conditionClause, listClause, rangeClause } from "../builder/clauses.ts";
-import { SPELLINGS } from "../dialects.ts";
+import { SYNTAXES } from "../dialects.ts";
 import { comparable } from "../expression/operand.ts";
 import { sortSql } from "../expression/order.ts";
 import { cachedStatement } from "../store/read/cached-statement.ts";
@@ -20,7 +20,7 @@ function marked(
   { scoped, projection }: ReadPlan,
   order: readonly FieldSort[],
 ): [Fragment, RowType] {
-  const { exactly } = SPELLINGS[scoped.db.dialect];
+  const { exactly } = SYNTAXES[scoped.db.dialect];
   const marks = order.map(({ by }, i) => `${exactly(scoped.column(by).text)} as "${markName(i)}"`);
   const types = order.map((_, i) => [markName(i), MARK] as const);
   const shape = new RowType([...projection.shape.fields, ...types], false);
@@ -65,7 +65,7 @@ function pageText(
   const [terms, added] = unionOrder(plan, order);
   const end = sql`${listClause("order by", terms)}${limit}`;
   const source = filter ? trusted(`"rowkit.rows" as ${quoteName(scoped.info.name)}`) : scoped.table;
-  const { lazily } = SPELLINGS[scoped.db.dialect];
+  const { lazily } = SYNTAXES[scoped.db.dialect];
   const sides = ranges.map((range) =>
     lazily(sql`select ${commas([list, ...added])} from ${source} where ${range}`, end),
   );

@@ -7,7 +7,7 @@ import { sql } from "../../sql/tag.ts";
 import type { FieldSql } from "../define/source.ts";
 import { TableSql } from "../define/table.ts";
 import { type FieldInfo, fieldNamed, keyOf, type TableInfo } from "../define/table-info.ts";
-import { SPELLINGS } from "../dialects.ts";
+import { SYNTAXES } from "../dialects.ts";
 import { isCast } from "../expression/operand.ts";
 import { conditionsOf } from "../expression/where.ts";
 import { type Binding, bind, bindingsFor, type Scope } from "./scope.ts";
@@ -45,7 +45,7 @@ export class ScopedTable {
 
   /** The condition that a field equals a fragment, or a parameter that is encoded already. */
   equals(field: FieldInfo, value: unknown): Fragment {
-    const cast = isCast(field.type) ? SPELLINGS[this.db.dialect].wideInteger : "";
+    const cast = isCast(field.type) ? SYNTAXES[this.db.dialect].wideInteger : "";
     return sql`${trusted(this.column(field).text)} = ${value as Fragment}${trusted(cast)}`;
   }
 

@@ -175,7 +175,7 @@ onEngines(
     await failure(() => store(db, docs, late), "misuse", /await/);
     await failure(() => store(db, docs, { scope: { tenant: late } }), "misuse", /await/);
     await failure(store(db, docs).find(sql`id = 1`), "misuse", /a fragment/);
-    await failure(() => store(db, docs, { tenant: 1 }), "misuse", /no option/);
+    await failure(() => store(db, docs, { tenant: 1 }), "misuse", /Unknown option/);
     await failure(() => store(db, docs, { scope: { tenant: "1" } }), "invalid_input");
   },
   { only: "sqlite" },

@@ -6,7 +6,7 @@ import { deferred, type Fragment } from "../../../sql/fragment.ts";
 import { quoteName } from "../../../sql/tag.ts";
 import { columnNames } from "../../builder/write-text.ts";
 import type { FieldInfo } from "../../define/table-info.ts";
-import { SPELLINGS } from "../../dialects.ts";
+import { SYNTAXES } from "../../dialects.ts";
 import { remembered, signature } from "../read/projection.ts";
 import type { ScopedTable } from "../scoped-table.ts";
 import { verb } from "./writes.ts";
@@ -82,7 +82,13 @@ function list(scoped: ScopedTable, group: RowGroup, from: number, to: number): F
           .join(", ")}`
       : "default values";
   };
-  return statement(scoped, group, `${to - from}`, text, group.params.slice(from * width, to * width));
+  return statement(
+    scoped,
+    group,
+    `${to - from}`,
+    text,
+    group.params.slice(from * width, to * width),
+  );
 }
 
 function asLists(scoped: ScopedTable, group: RowGroup, { parameters }: Limits): Fragment[] {
@@ -145,7 +151,7 @@ function asJson(scoped: ScopedTable, group: RowGroup, limits: Limits): Fragment[
 export function bulkStatements(scoped: ScopedTable, group: RowGroup, limits: Limits): Fragment[] {
   const { fields, count, params } = group;
   if (!fields.length || count === 1) return asLists(scoped, group, limits);
-  if (SPELLINGS[scoped.db.dialect].bulk === "json") {
+  if (SYNTAXES[scoped.db.dialect].bulk === "json") {
     const isRoomy = limits.parameters >= Math.min(PARAMETERS_IN_A_LIST, params.length);
     return (isRoomy ? asLists : asJson)(scoped, group, limits);
   }

@@ -6,7 +6,7 @@ import { batch } from "../../../run/query/batch.ts";
 import { exec } from "../../../run/query/exec.ts";
 import { type Fragment, Sql } from "../../../sql/fragment.ts";
 import { encodeField } from "../../define/encode-field.ts";
-import { SPELLINGS } from "../../dialects.ts";
+import { SYNTAXES } from "../../dialects.ts";
 import { signature } from "../read/projection.ts";
 import type { ScopedTable } from "../scoped-table.ts";
 import { bulkStatements, type RowGroup } from "./bulk-statements.ts";
@@ -87,7 +87,7 @@ export async function insertRows(
     bulkStatements(scoped, group, limits),
   );
   try {
-    if (statements.length === 1 && SPELLINGS[db.dialect].isStatementAtomic)
+    if (statements.length === 1 && SYNTAXES[db.dialect].isStatementAtomic)
       await exec(db, statements[0] as Fragment, options);
     else await batch(db, statements, options);
   } catch (error) {

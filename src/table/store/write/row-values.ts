@@ -1,7 +1,7 @@
-import { isOrdinaryObject } from "../../../primitives/ordinary-object.ts";
 import { isRecord } from "../../../arguments/check-options.ts";
 import { describe } from "../../../arguments/describe.ts";
 import { misuse } from "../../../error/db-error.ts";
+import { isOrdinaryObject } from "../../../primitives/ordinary-object.ts";
 import type { Instant } from "../../../shape/formats/time-text.ts";
 import { Sql } from "../../../sql/fragment.ts";
 import { type FieldInfo, fieldNamed, type TableInfo } from "../../define/table-info.ts";

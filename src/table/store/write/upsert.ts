@@ -15,7 +15,7 @@ import {
   written,
 } from "../../builder/write-text.ts";
 import { type FieldInfo, fieldNamed, fieldsNamed, keyOf } from "../../define/table-info.ts";
-import { SPELLINGS } from "../../dialects.ts";
+import { SYNTAXES } from "../../dialects.ts";
 import type { AnyRow } from "../read/projection.ts";
 import { withScope } from "../scope.ts";
 import type { ScopedTable } from "../scoped-table.ts";
@@ -148,7 +148,7 @@ export async function upsertRow(
   const values = valuesClause(
     info,
     [inserted],
-    hasIdentity ? SPELLINGS[db.dialect].overrideIdentity : "",
+    hasIdentity ? SYNTAXES[db.dialect].overrideIdentity : "",
   );
   const insert = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${values}`;
   const update = sql`do update set ${assignments(info, changes)}${conditionClause("where", scoped.visible([], true))}`;

@@ -7,7 +7,7 @@ import { sql } from "../../../sql/tag.ts";
 import { conditionClause, required } from "../../builder/clauses.ts";
 import { assignments, valuesClause } from "../../builder/write-text.ts";
 import type { FieldInfo, TableInfo } from "../../define/table-info.ts";
-import { SPELLINGS } from "../../dialects.ts";
+import { SYNTAXES } from "../../dialects.ts";
 import { conditionsOf } from "../../expression/where.ts";
 import { type AnyRow, projectionOf } from "../read/projection.ts";
 import { countMatching, getRow } from "../read/reads.ts";
@@ -45,7 +45,7 @@ export interface DeleteOptions extends RunOptions {
 
 /** `insert` or `update`. Under a scope it never replaces a row, which might be another's. */
 export function verb({ db, bindings }: ScopedTable, word: "insert" | "update"): string {
-  return bindings.length ? word + SPELLINGS[db.dialect].neverReplace : word;
+  return bindings.length ? word + SYNTAXES[db.dialect].neverReplace : word;
 }
 
 /** A write that returns its rows. */
@@ -214,6 +214,6 @@ async function countWritten(
   write: Fragment,
   options: RunOptions,
 ): Promise<number> {
-  return (await exec(db, SPELLINGS[db.dialect].counted(write, db), { signal: options.signal }))
+  return (await exec(db, SYNTAXES[db.dialect].counted(write, db), { signal: options.signal }))
     .rowsAffected;
 }
