@@ -1,6 +1,7 @@
 import { type BunSqlClient, fromBunSql } from "../adapters/postgres/bun-sql/bun-sql.ts";
 import { fromPglite } from "../adapters/postgres/pglite.ts";
 import { fromPostgres } from "../adapters/postgres/postgres.ts";
+import { expectRuntime } from "../adapters/runtime-floors.ts";
 import { DbError, misuse } from "../error/db-error.ts";
 import type { DbOptions } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
@@ -38,6 +39,7 @@ function driverUrl({ hosts, keys }: PostgresUrl, { mode }: Tls): string {
 }
 
 function openBunSql(url: PostgresUrl, tls: Tls, settings: object): BunSqlClient {
+  expectRuntime("Bun.SQL");
   refuseKeys(url, NOT_BUN, "Bun.SQL");
   if (url.hosts.includes(",")) throw misuse("Bun.SQL takes one host: install postgres for several");
   const seconds = (key: string): number | undefined => {

@@ -59,6 +59,26 @@ function checkServer(url: string, needsHost: boolean): string {
   );
 }
 
+/** A variable that no shell or template has filled in. */
+const VARIABLE = /\$[{(]|\{\{|^\$\w|%[A-Z_]{3,}\w*%|^<.*>$|^env\(|^[A-Z\d_]*_UR[LI]$/;
+
+/** A server's address with no scheme before it. */
+const HOST =
+  /^([^/\\]*@[\w.-]+|localhost|\d+(\.\d+){3}|\w[\w.-]*\.(io|com|net|org|dev|tech|co|cloud|app|internal|local))(:\d+)?([/?]|$)/i;
+
+/** Throws `misuse` for a path that is surely a slip, and would silently make a new database. */
+function checkPath(path: string): void {
+  const advice = "For a file of that name, begin it with ./";
+  if (/^\.\.?[/\\][^$]*$/.test(path)) return;
+  if (VARIABLE.test(path))
+    throw misuse(`The URL holds a variable that was not expanded. ${advice}`);
+  if (HOST.test(path) && !/^[^/]*\.(db|sqlite3?)$/i.test(path)) {
+    throw misuse(
+      `The URL looks like a host with no scheme, such as libsql:// or postgres://. ${advice}`,
+    );
+  }
+}
+
 /** Reads a database URL. Throws `misuse` for one that is not understood. */
 export function parseUrl(given: string | URL): Destination {
   const url = given instanceof URL ? given.href : given;
@@ -78,7 +98,11 @@ export function parseUrl(given: string | URL): Destination {
   const scheme = /^([a-z][a-z\d+.-]+):/i.exec(url)?.[1]?.toLowerCase();
   if (!scheme) {
     if (url.includes("://")) throw misuse(`The URL's scheme is malformed. It must be ${FORMS}`);
+    checkPath(url);
     return { kind: "sqlite", file: { path: url, readOnly: false } };
+  }
+  if (/^(file|sqlite3?|pglite)$/.test(scheme) && /\$[{(]|\{\{|:\$\w/.test(url)) {
+    throw misuse("The URL holds a variable that was not expanded");
   }
   if (scheme === "file") return { kind: "sqlite", file: sqliteFile(url) };
   if (/^sqlite3?$/.test(scheme)) {

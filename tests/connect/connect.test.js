@@ -83,6 +83,25 @@ test("a bad URL is refused, and its password is not shown", async () => {
   }
 });
 
+test("an unexpanded variable, or a host with no scheme, makes no file", async () => {
+  // biome-ignore-start lint/suspicious/noTemplateCurlyInString: these are what a shell left alone
+  for (const url of [
+    "${DATABASE_URL}",
+    "$DATABASE_URL",
+    "%DATABASE_URL%",
+    "DATABASE_URL",
+    "{{ url }}",
+    "file:${DATA}/app.db",
+    "pglite:$DATA",
+  ]) {
+    await failure(connect(url), "misuse", /not expanded/);
+  }
+  // biome-ignore-end lint/suspicious/noTemplateCurlyInString: as above
+  for (const url of ["mydb-org.turso.io", "localhost", "app@db/app", "db.example.com/app"]) {
+    await failure(connect(url), "misuse", /no scheme/);
+  }
+});
+
 test("a file that can't be opened is named, and left as it was", {
   skip: noPermissions,
 }, async () => {

@@ -105,6 +105,22 @@ for (const target of targets.filter(({ at }) => at)) {
     },
   );
 
+  through("a select whose reply is lost is commit_unknown if it may write", async (db, proxy) => {
+    const body = "insert into notes (id) values ($1) returning id";
+    await exec(db, sql.unsafe(`create function credit(int) returns int language sql as '${body}'`));
+    for (const [query, kind] of [
+      [sql`select credit(1)`, "commit_unknown"],
+      [sql`select * from public."credit" /* one */ (2)`, "commit_unknown"],
+      [sql`select 1 as one into copied`, "commit_unknown"],
+      [sql`select count(*), lower('credit(3)') from notes where id in (1)`, "connection"],
+    ]) {
+      proxy.next("lose reply");
+      await failure(scanAll(db, query), kind);
+      await recovered(db);
+    }
+    assert.deepEqual(await noteIds(db), [1, 2]);
+  });
+
   through("an iterator whose link is cut fails, and never just ends", async (db, proxy) => {
     const rows = scanIter(db, counting(50_000).into(t.int));
     await rows.next();

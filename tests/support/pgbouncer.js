@@ -37,9 +37,10 @@ function withoutCancels(port) {
 
 /**
  * Starts PgBouncer in transaction mode before the server of `url`. It deals its connections out
- * in turn, so that any state left on one outside a transaction shows at once.
+ * in turn, so that any state left on one outside a transaction shows at once. With `checksLogin`
+ * it asks for the password of `url`.
  */
-export async function startPgBouncer(url) {
+export async function startPgBouncer(url, { checksLogin = false } = {}) {
   const { hostname, port: serverPort, username, password } = new URL(url);
   const folder = mkdtempSync(join(tmpdir(), "rowkit-pgbouncer-"));
   const port = await freePort();
@@ -51,7 +52,8 @@ export async function startPgBouncer(url) {
     "listen_addr = 127.0.0.1",
     `listen_port = ${port}`,
     "unix_socket_dir =",
-    "auth_type = any",
+    `auth_type = ${checksLogin ? "plain" : "any"}`,
+    `auth_file = ${join(folder, "users.txt")}`,
     "pool_mode = transaction",
     "default_pool_size = 10",
     "max_client_conn = 200",
@@ -61,6 +63,7 @@ export async function startPgBouncer(url) {
     "log_disconnections = 0",
   ];
   writeFileSync(settings, lines.join("\n"));
+  writeFileSync(join(folder, "users.txt"), `"${username}" "${password}"\n`);
   chmodSync(folder, 0o755);
   // PgBouncer refuses to run as root.
   const user = process.getuid?.() === 0 ? ["--user", "nobody"] : [];

@@ -58,8 +58,11 @@ function run(program, args, options, words) {
   });
 }
 
-/** Starts a real Postgres on loopback, in a time zone that is not UTC. `stop` removes its files. */
-export async function startPostgres() {
+/**
+ * Starts a real Postgres on loopback, in a time zone that is not UTC. `stop` removes its files.
+ * `settingsIn` may put files into the server's folder, and returns further settings.
+ */
+export async function startPostgres(settingsIn = () => ({})) {
   const folder = mkdtempSync(join(tmpdir(), "rowkit-postgres-"));
   const remove = () => rmSync(folder, { recursive: true, force: true });
   try {
@@ -73,7 +76,7 @@ export async function startPostgres() {
     const quickLogin = major >= 16 ? ["-c", "scram_iterations=1"] : ["--auth-local=md5"];
     await run(join(bin, "initdb"), [...setUp.split(" "), ...quickLogin], options);
     const port = await freePort();
-    const flags = Object.entries({ ...SETTINGS, port }).map(
+    const flags = Object.entries({ ...SETTINGS, ...settingsIn(folder), port }).map(
       ([name, value]) => `--${name}=${value}`,
     );
     const ready = "ready to accept connections";

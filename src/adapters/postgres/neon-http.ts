@@ -31,14 +31,18 @@ const REFUSED = /password|auth|jwt|endpoint|header|role|allowed|quota/i;
 
 /** What the endpoint says, with status 500, when it has not reached the database. */
 const UNREACHED =
-  /^(Couldn't connect to (compute node|local proxy)|Control plane request failed|Failed to acquire permit|Too many connections? attempts)|exceeded the .*(quota|limit)|endpoint (is|has been) disabled/i;
+  /^(Couldn't connect to (compute node|local proxy)|error connecting to server|Control plane request failed|Failed to acquire permit|Too many connections? attempts)|exceeded the .*(quota|limit)|endpoint (is|has been) disabled/i;
+
+/** Postgres's refusals of a login, which the endpoint passes on with status 500. */
+const LOGIN_REFUSED = /^(28...|3D000|53300|57P03)$/;
 
 /** The endpoint's own words in the body of a failure. A gateway's page has none. */
-function reasonIn(body: string): string | undefined {
+function readFailure(body: string): { reason?: string; code?: string } {
   try {
-    return JSON.parse(body).message?.slice(0, 300);
+    const { message, code } = JSON.parse(body);
+    return { reason: message?.slice(0, 300), code };
   } catch {
-    return /^[^<{\n]{1,300}$/.test(body) ? body : undefined;
+    return /^[^<{\n]{1,300}$/.test(body) ? { reason: body } : {};
   }
 }
 
@@ -62,9 +66,11 @@ function explained(error: DriverFault, sent?: Statement): unknown {
   // The client keeps the status and the body only in its message.
   const [, status, body = ""] = /^Server error \(HTTP status (\d+)\): (.*)/s.exec(message) ?? [];
   if (status) {
-    const reason = reasonIn(body);
-    if (status === "507") return tooLarge(sent, reason ?? "status 507", error);
-    if (reason && UNREACHED.test(reason)) return refusal("connection", `Neon refused: ${reason}`);
+    const { reason = "", code = "" } = readFailure(body);
+    if (status === "507") return tooLarge(sent, reason || "status 507", error);
+    if (UNREACHED.test(reason) || LOGIN_REFUSED.test(code)) {
+      return refusal("connection", `Neon refused: ${reason}`);
+    }
     return statusFailure(Number(status), error, reason);
   }
   if (name !== "NeonDbError" || sourceError) return linkFailure(sourceError ?? error);

@@ -50,7 +50,11 @@ check(
 
 check("a status tells whether a write may have happened", async ({ db, server }) => {
   for (const [status, body, kind] of [
-    [500, { message: "Couldn't connect to compute node" }, "commit_unknown"],
+    [500, { message: "Couldn't connect to compute node" }, "connection"],
+    [500, { message: "could not parse postgres response" }, "commit_unknown"],
+    [500, { message: 'database "app" does not exist', code: "3D000" }, "connection"],
+    [500, { message: "sorry, too many clients already", code: "53300" }, "connection"],
+    [502, "<html>Bad Gateway</html>", "commit_unknown"],
     [200, "", "commit_unknown"],
     [400, { message: "Query cancelled", code: "08P01" }, "commit_unknown"],
     [400, { message: "password authentication failed", code: "" }, "connection"],
@@ -58,12 +62,52 @@ check("a status tells whether a write may have happened", async ({ db, server })
     [401, "", "connection"],
     [429, "", "connection"],
     [413, { message: "request is too large" }, "limit"],
-    [507, { message: "response is too large" }, "limit"],
+    [507, { message: "response is too large" }, "commit_unknown"],
   ]) {
     server.fail({ status, body });
     await failure(exec(db, note(1)), kind);
   }
 });
+
+check("the endpoint's reason is kept", async ({ db, server }) => {
+  for (const [status, message, kind] of [
+    [500, "Control plane request failed", "connection"],
+    [500, "could not parse postgres response", "commit_unknown"],
+    [402, "Your project has exceeded the data transfer quota", "connection"],
+    [429, "Slow down", "connection"],
+  ]) {
+    server.fail({ status, body: { message, code: "" } });
+    await failure(exec(db, note(1)), kind, new RegExp(message));
+  }
+});
+
+check("too large a result is a limit where nothing was written", async ({ db, server }) => {
+  const tooLarge = { status: 507, body: { message: "response is too large (max is 10 bytes)" } };
+  server.fail(tooLarge);
+  await failure(batch(db, [note(1)]), "limit", /max is 10 bytes.*rolled back/);
+  server.fail(tooLarge);
+  await failure(noteIds(db), "limit", /pages/);
+});
+
+check("a reply with too few results is no success", async ({ db, server }) => {
+  server.fail({ status: 200, body: { results: [] } });
+  await failure(batch(db, [note(1), note(2)]), "commit_unknown", /0 results for 2/);
+  server.fail({ status: 200, body: { results: [] } });
+  await failure(batch(db, [sql`select 1`]), "connection");
+});
+
+check(
+  "a lost reply to a select that calls a function is commit_unknown",
+  async ({ db, server }) => {
+    await execScript(
+      db,
+      "create function add() returns int begin atomic insert into notes values (1) returning id; end",
+    );
+    server.fail("lose reply");
+    await failure(exec(db, sql`select add()`), "commit_unknown");
+    assert.deepEqual(await noteIds(db), [1]);
+  },
+);
 
 check("an endpoint that is down is connection, even for a write", async ({ db }) => {
   const { neonConfig } = await import("@neondatabase/serverless");

@@ -1,5 +1,6 @@
 import { fromBunSql, fromPg, fromPostgres } from "rowkit";
 import { isBun, noPermissions } from "../../support/runtime.js";
+import { neonPool as neonTarget } from "../../support/targets/neon.js";
 
 // Each Postgres driver as its own users hold it:
 //   client(url, settings)   a pool of one, unless the settings say otherwise
@@ -39,6 +40,14 @@ export const pg = {
     await client.query("commit");
     client.release();
   },
+};
+
+export const neonPool = {
+  ...pg,
+  name: "Neon's Pool",
+  skip: neonTarget.skip,
+  client: (url, settings) => neonTarget.pool(url, settings?.max ?? 1),
+  stop: neonTarget.stop,
 };
 
 export const bunSql = {

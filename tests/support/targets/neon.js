@@ -11,7 +11,8 @@ export const neonPool = {
   skip: noPermissions || leftTo("Bun"),
   rounds: 30,
   lacks: { sizes: "the largest sizes go through fromPg on pg" },
-  async at(url, options, poolSize = 4) {
+  /** Neon's own pool, through the relay. */
+  async pool(url, poolSize) {
     const { neonConfig, Pool } = await import("@neondatabase/serverless");
     relay ??= import("../websocket-relay.js").then(({ startRelay }) => startRelay());
     const { address } = await relay;
@@ -20,11 +21,10 @@ export const neonPool = {
     neonConfig.pipelineConnect = false;
     // It costs each query a timer; but without it, Deno's socket holds a second write for 40 ms.
     neonConfig.coalesceWrites = isDeno;
-    const pool = new Pool({ connectionString: url, max: poolSize });
-    return fromPg(
-      pool.on("error", () => {}),
-      options,
-    );
+    return new Pool({ connectionString: url, max: poolSize }).on("error", () => {});
+  },
+  async at(url, options, poolSize = 4) {
+    return fromPg(await this.pool(url, poolSize), options);
   },
   async stop() {
     const started = relay;

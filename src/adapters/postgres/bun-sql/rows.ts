@@ -1,4 +1,3 @@
-import { DbError } from "../../../error/db-error.ts";
 import { BoundedCache } from "../../../primitives/bounded-cache.ts";
 import { mayWrite } from "../../../run/connection/call-driver.ts";
 import { readsDate } from "../../../shape/decode/reads-date.ts";
@@ -61,12 +60,6 @@ export class RowReading {
 
   fromBytes(rows: Rows, statement: Statement, isBinary: boolean): Result {
     const { text, traits, once } = statement;
-    if (rows.columns === undefined) {
-      throw new DbError(
-        "unsupported",
-        "This version of Bun.SQL gives no column types: upgrade Bun",
-      );
-    }
     const columns = rows.columns ?? [];
     columns.forEach(({ type }, index) => {
       const read = cellReader(type, isBinary);
