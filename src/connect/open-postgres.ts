@@ -1,6 +1,6 @@
 import { type BunSqlClient, fromBunSql } from "../adapters/postgres/bun-sql/bun-sql.ts";
 import { fromPglite } from "../adapters/postgres/pglite.ts";
-import { fromPostgres } from "../adapters/postgres/postgres.ts";
+import { fromPostgres, type PostgresClient } from "../adapters/postgres/postgres.ts";
 import { expectRuntime } from "../adapters/runtime-floors.ts";
 import { DbError, misuse } from "../error/db-error.ts";
 import type { DbOptions } from "../run/database/options.ts";
@@ -58,10 +58,32 @@ function openBunSql(url: PostgresUrl, tls: Tls, settings: object): BunSqlClient 
   return new Bun.SQL(driverUrl(url, tls), { ...settings, ...own });
 }
 
+/** What the `postgres` package exports. */
+type OpenClient = (url?: string, settings?: object) => PostgresClient;
+
+/** The options of `connect` that are for the pool. */
+interface PoolOptions {
+  readonly poolSize: number | undefined;
+  readonly prepare: boolean | undefined;
+}
+
 /** Opens a pool with the `postgres` package; on Bun, if that is not installed, with `Bun.SQL`. */
 export async function openPostgres(
+  url: string,
+  pool: PoolOptions,
+  options: DbOptions,
+): Promise<Db> {
+  const found = await import("postgres").catch((error) =>
+    "Bun" in globalThis ? undefined : notLoaded("postgres")(error),
+  );
+  return openPostgresWith(found?.default as OpenClient | undefined, url, pool, options);
+}
+
+/** Opens a pool with a version of `postgres`, or given none with `Bun.SQL`. */
+export async function openPostgresWith(
+  postgres: OpenClient | undefined,
   text: string,
-  { poolSize, prepare }: { poolSize: number | undefined; prepare: boolean | undefined },
+  { poolSize, prepare }: PoolOptions,
   ownOptions: DbOptions,
 ): Promise<Db> {
   const url = readPostgresUrl(text);
@@ -78,15 +100,12 @@ export async function openPostgres(
     max: poolSize ?? url.poolSize,
     prepare: prepare ?? url.prepare,
   });
-  const found = await import("postgres").catch((error) =>
-    "Bun" in globalThis ? undefined : notLoaded("postgres")(error),
-  );
-  if (!found) return fromBunSql(openBunSql(url, tls, settings), options);
+  if (!postgres) return fromBunSql(openBunSql(url, tls, settings), options);
   // A client opens nothing until its first query.
-  if (!("batch" in found.default())) refuseKeys(url, ONLY_POSTGRES_4, "postgres 3.4");
+  if (!("batch" in postgres())) refuseKeys(url, ONLY_POSTGRES_4, "postgres 3.4");
   // With an address for a host, 3.4 would check the certificate against "localhost".
   const [, address] = /^([\d.]+)(:\d+)?$/.exec(url.hosts) ?? [];
-  const client = found.default(driverUrl(url, tls), {
+  const client = postgres(driverUrl(url, tls), {
     ...settings,
     ...(tls.files && { ssl: { ...tls.files, ...(address && { host: address }) } }),
     // rowkit reads values as text, so the client need not spend a query on learning types.

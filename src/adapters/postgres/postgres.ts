@@ -1,4 +1,3 @@
-import type { DriverFault } from "../../error/diagnosis.ts";
 import { interactiveDb } from "../../run/database/interactive-database.ts";
 import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
@@ -12,7 +11,7 @@ import type { Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
 import { lostBeforeSending } from "../connection-errors.ts";
 import { expectClient, refuseVersion } from "../expect-client.ts";
-import { isNameAstray, PlanRenewal, recurs } from "./plan-renewal.ts";
+import { isNameAstray, PlanRenewal } from "./plan-renewal.ts";
 import { PoolWatch } from "./pool-watch.ts";
 import { postgres3Driver, type Sql3 } from "./postgres3.ts";
 import { type Described, fromDescribed, UNKNOWN } from "./results.ts";
@@ -39,7 +38,7 @@ interface Rows extends ReadonlyArray<unknown[]> {
 
 interface Query<T = Rows> extends Promise<T> {
   /** Null until it has been handed to a live connection. */
-  readonly state: unknown;
+  readonly state: { readonly pid: number } | null;
   values(): this;
   parsers(choose: (column: Column) => unknown): this;
   transform(enabled: false): this;
@@ -59,8 +58,8 @@ interface Sql {
 
 const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows, rows.count);
 
-function failure(error: DriverFault, first: Query | undefined): never {
-  if (first?.state !== null || !/^CONNECTION_/.test(String(error.code))) throw error;
+function failure(error: unknown, first: Query | undefined): never {
+  if (first?.state !== null || !/^CONNECTION_/.test(String(Object(error).code))) throw error;
   throw lostBeforeSending(error);
 }
 
@@ -85,7 +84,8 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
       )
       .transform(false);
 
-  function results(statements: readonly Statement[], answers: Rows[]): Result[] {
+  function results(statements: readonly Statement[], answers: Rows[], first?: Query): Result[] {
+    plans.answeredBy(first?.state?.pid);
     for (const statement of statements) plans.succeeded(statement);
     return answers.map(toResult);
   }
@@ -99,10 +99,11 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
 
   // What fails outside a transaction has written nothing, so it can go again with no name.
   async function run(statement: Statement, signal?: AbortSignal, mayName = true): Promise<Result> {
-    const isNamed = mayName && recurs(statement);
+    const isNamed = mayName && plans.names(statement);
     const sent = query(client, statement, isNamed).signal(signal);
     try {
       const rows = await answer(sent, sent);
+      plans.answeredBy(sent.state?.pid);
       plans.succeeded(statement);
       return toResult(rows);
     } catch (error) {
@@ -116,10 +117,10 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
     options: BatchOptions,
     mayName = true,
   ): Promise<Result[]> {
-    const queries = statements.map((each) => query(client, each, mayName && recurs(each)));
+    const queries = statements.map((each) => query(client, each, mayName && plans.names(each)));
     try {
       const request = client.batch(queries).signal(options.signal);
-      return results(statements, await answer(request, queries[0] as Query));
+      return results(statements, await answer(request, queries[0] as Query), queries[0]);
     } catch (error) {
       const failed = statements[Object(error).index];
       if (!mayName || !(plans.failed(error, failed) || isNameAstray(error))) throw error;
@@ -127,25 +128,25 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
     }
   }
 
-  // An outdated plan would cost a transaction all its work, so nothing in one has a name.
   async function reserve(): Promise<Connection> {
     const sql = await client.reserve();
     return {
       run(statement, signal) {
-        const sent = query(sql, statement, false).signal(signal);
+        const sent = query(sql, statement, plans.namesInTransaction(statement)).signal(signal);
         return sent.then(
-          (rows) => results([statement], [rows])[0] as Result,
-          (error) => failure(error, sent),
+          (rows) => results([statement], [rows], sent)[0] as Result,
+          (error) => failure(plans.failedInTransaction(error, statement), sent),
         );
       },
       batch(statements, { signal }) {
-        const queries = statements.map((statement) => query(sql, statement, false));
+        const queries = statements.map((each) => query(sql, each, plans.namesInTransaction(each)));
         return sql
           .batch(queries)
           .signal(signal)
           .then(
-            (answers) => results(statements, answers),
-            (error) => failure(error, queries[0]),
+            (answers) => results(statements, answers, queries[0]),
+            (error) =>
+              failure(plans.failedInTransaction(error, statements[error.index]), queries[0]),
           );
       },
       // The client closes a connection that comes back inside a transaction.

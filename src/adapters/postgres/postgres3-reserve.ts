@@ -8,7 +8,7 @@ import { lostBeforeSending } from "../connection-errors.ts";
 /** A query of `postgres` 3.4. */
 export interface Query<Rows = unknown> extends Promise<Rows> {
   /** Null until it has been written to a connection. */
-  readonly state: unknown;
+  readonly state: { readonly pid: number } | null;
   /** Whether the server is working on it, rather than on one before it. */
   readonly active: boolean;
   /** Where it goes when it is first awaited: to the pool, unless this is replaced. */
@@ -83,7 +83,7 @@ export async function pin(blank: Blank, attempts = 3): Promise<Pin> {
     });
     claim.then(
       () => resolve(taken),
-      (error) => (isLeftOver(error, claim) ? resolve(undefined) : reject(error)),
+      (error) => (attempts > 1 && isLeftOver(error, claim) ? resolve(undefined) : reject(error)),
     );
   });
   if (pinned) return pinned;

@@ -3,7 +3,7 @@ import { postgresText } from "../../shape/formats/postgres-text.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import { refuseTransform } from "../expect-client.ts";
-import { isNameAstray, PlanRenewal, recurs } from "./plan-renewal.ts";
+import { isNameAstray, PlanRenewal } from "./plan-renewal.ts";
 import type { PoolWatch } from "./pool-watch.ts";
 import { type Blank, isLeftOver, pin, type Query } from "./postgres3-reserve.ts";
 import { type Described, fromDescribed, UNKNOWN } from "./results.ts";
@@ -75,6 +75,7 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
       const { columns, count } = await sent.raw().forEach((row) => {
         rows.push(row.map((bytes) => bytes && String(bytes)));
       });
+      plans.answeredBy(sent.state?.pid);
       plans.succeeded(statement);
       return fromDescribed(columns ?? [], rows, count);
     } finally {
@@ -86,7 +87,7 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
 
   // What fails outside a transaction has written nothing, so it can go again with no name.
   async function run(statement: Statement, signal?: AbortSignal, isFirst = true): Promise<Result> {
-    const isNamed = isFirst && recurs(statement);
+    const isNamed = isFirst && plans.names(statement);
     const sent = query(statement, isNamed);
     try {
       return await watch.answer({
@@ -102,14 +103,15 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
     }
   }
 
-  // An outdated plan would cost a transaction all its work, so nothing in one has a name.
   async function reserve(): Promise<Connection> {
     const pinned = await pin(blank);
     const run = (statement: Statement, signal?: AbortSignal): Promise<Result> => {
-      const sent = query(statement, false);
+      const sent = query(statement, plans.namesInTransaction(statement));
       // Nothing follows rowkit's own COMMIT or ROLLBACK; a script's are marked `once`.
       pinned.direct(sent, !statement.once && /^(commit|rollback)$/.test(statement.text));
-      return send(sent, statement, signal);
+      return send(sent, statement, signal).catch((error) => {
+        throw plans.failedInTransaction(error, statement);
+      });
     };
     return { run, release: (broken) => pinned.release(broken) };
   }

@@ -110,6 +110,25 @@ for (const driver of [...drivers, neonPool]) {
     await failure(exec(other, write), "misuse", /closed/);
   });
 
+  test(`${name}: timeout ends a wait for a row lock, and acquireTimeout does not`, {
+    skip,
+  }, async () => {
+    const url = await emptyPostgres();
+    await using other = await open(url);
+    await execScript(other, "create table notes (id int); insert into notes values (1)");
+    const client = await driver.client(url);
+    await exec(driver.wrap(client), sql`select 1`);
+    await using db = driver.wrap(client, { acquireTimeout: 50, timeout: 200 });
+    await withTx(other, async (tx) => {
+      const update = sql`update notes set id = 2`;
+      await exec(tx, update);
+      await failure(exec(db, update), "timeout");
+      const impatient = (own) =>
+        exec(own, sql`set local lock_timeout = 10`).then(() => exec(own, update));
+      await failure(withTx(driver.wrap(client), impatient), "busy", /lock/);
+    });
+  });
+
   const pooled = async () => {
     const direct = await emptyPostgres();
     bouncer ??= startPgBouncer(direct, { checksLogin: true });
@@ -129,15 +148,26 @@ for (const driver of [...drivers, neonPool]) {
   }, async () => {
     await using db = await open((await pooled()).href, {}, { max: 4 });
     const padding = sql.unsafe("/* the texts differ only after a long beginning */");
+    let isWarned = false;
     const ask = async (n) => {
       const query = sql`select ${padding} ${n}::int + ${sql.unsafe(String((n % 7) * 1000))}`;
       const found = await scanRow(db, query.into(t.int)).catch((error) => error);
-      if (found instanceof Error) assert.match(found.message, /prepare: false/);
-      else assert.equal(found, n + (n % 7) * 1000);
+      if (found instanceof Error) {
+        assert.equal(name, "Bun.SQL", found.message);
+        assert.match(found.message, /prepare: false/);
+        isWarned = true;
+        return;
+      }
+      // Until the first sign, nothing shows that Bun.SQL's name has run another query.
+      if (isWarned || name !== "Bun.SQL") assert.equal(found, n + (n % 7) * 1000);
     };
     for (let round = 0; round < 10; round++) {
       await Promise.all(Array.from({ length: 20 }, (_, n) => ask(round + n)));
     }
+    if (name === "Bun.SQL") return assert.ok(isWarned);
+    const one = (n) => withTx(db, (tx) => scanRow(tx, sql`select ${n}::int`.into(t.int)));
+    const numbers = Array.from({ length: 20 }, (_, n) => n);
+    assert.deepEqual(await Promise.all(numbers.map(one)), numbers);
   });
 
   test(`${name}: each tenant's schema may have an enum of its own`, { skip }, async () => {

@@ -11,7 +11,13 @@ import { postgres } from "../../../sql/dialects/postgres.ts";
 import { lostBeforeSending } from "../../connection-errors.ts";
 import { expectClient, refuseTransform } from "../../expect-client.ts";
 import { expectRuntime } from "../../runtime-floors.ts";
-import { isNameAstray, PlanRenewal, poolerFailure, recurs } from "../plan-renewal.ts";
+import {
+  isNameAstray,
+  PlanRenewal,
+  poolerFailure,
+  recurs,
+  setsSearchPath,
+} from "../plan-renewal.ts";
 import { PoolWatch } from "../pool-watch.ts";
 import { RowReading, type Rows } from "./rows.ts";
 
@@ -65,12 +71,6 @@ function exactJson(text: string): unknown {
 /** For this many milliseconds after an answer, the pool is taken to have an open connection. */
 const STILL_OPEN = 250;
 
-/** Whether a statement may change which schemas the names in later ones mean. */
-const setsSearchPath = ({ text, args, traits }: Statement): boolean =>
-  traits.verb === "set"
-    ? /search_path|schema|role/i.test(text)
-    : /set_config/i.test(text) && /search_path|role/.test(`${text} ${args[0]}`);
-
 function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
   // Text for a prepared statement, where Bun encodes a plain string again if the type is JSON. It
   // is declared here because on V8 a subclass of String slows every string method in the process.
@@ -83,10 +83,13 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
   const reading = new RowReading();
   let answeredAt = Number.NEGATIVE_INFINITY;
 
-  // Bun names a statement by the start of its text and a count. With a hash there, a pooler can't
-  // run another query of that name in its place, and each search path has plans of its own.
+  // Bun names its statements P0, P1 and so on, so behind a pooler a name may run another query.
+  // After the first sign of that, nothing more is sent by name.
+  let poolerSign: unknown;
+
+  // Each search path has plans of its own.
   const named = (text: string, path: string): string =>
-    `/*${Bun.hash(plans.text(text) + path).toString(36)}*/ ${text}`;
+    plans.text(path ? `/* ${Bun.hash(path)} */ ${text}` : text);
 
   async function run(
     sql: Sql,
@@ -97,6 +100,7 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
   ): Promise<Result> {
     const { text, args } = statement;
     const isPrepared = client.options.prepare && args.length > 0;
+    if (isPrepared && poolerSign) throw poolerFailure(poolerSign);
     const values = args.map((arg) =>
       isPrepared && arg !== null ? new Text(postgresText(arg)) : postgresText(arg),
     );
@@ -110,6 +114,7 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
     signal?.addEventListener("abort", cancel);
     try {
       const rows = await query;
+      if (isPrepared && poolerSign && statement.traits.effect === "read") throw poolerSign;
       answeredAt = performance.now();
       plans.succeeded(statement);
       if (!isParsed) return reading.fromBytes(rows, statement, isPrepared);
@@ -119,7 +124,7 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
     } catch (error) {
       answeredAt = Number.NEGATIVE_INFINITY;
       if (isPrepared && isNameAstray(error)) {
-        plans.failed(error, statement);
+        poolerSign = error;
         throw poolerFailure(error);
       }
       throw isRefused && !(error instanceof DbError) ? lostBeforeSending(error) : error;
