@@ -45,7 +45,7 @@ function readOptions(args: readonly string[]): { words: string[]; options: Optio
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     const { name, rawName, value, inlineValue } = token;
-    if (!Object.hasOwn(OPTIONS, name)) throw new UsageError(`There is no option ${rawName}`);
+    if (!Object.hasOwn(OPTIONS, name)) throw new UsageError(`Unknown option ${rawName}`);
     if (name in options) throw new UsageError(`${rawName} is given twice`);
     const [wanted] = OPTIONS[name as keyof Options];
     if (wanted && (!value || (!inlineValue && value.startsWith("--")))) {
@@ -69,7 +69,7 @@ export function readCommandLine(
   const operands = words.slice(command?.name.split(" ").length);
   if (options.help) return { command, operands, options };
   if (!command) {
-    const problem = words.length ? "That is no command. There are" : "Give a command";
+    const problem = words.length ? "Unknown command. Valid commands" : "Give a command";
     throw new UsageError(`${problem}: ${commands.map(({ name }) => name).join(", ")}`);
   }
   if (operands.length !== (options.through ? 0 : command.operands.length)) {

@@ -27,7 +27,7 @@ export type Options = {
 };
 
 /** What a command is run with. */
-export interface Call {
+export interface Invocation {
   readonly operands: readonly string[];
   readonly options: Options;
   /** What `--json` prints. A command fills it in as it goes, so that a failure shows how far it got. */
@@ -45,7 +45,7 @@ export interface Command {
   readonly operands: readonly string[];
   readonly options: readonly (keyof typeof OPTIONS)[];
   /** Resolves to whether all is well. */
-  run(call: Call): Promise<boolean>;
+  run(call: Invocation): Promise<boolean>;
 }
 
 /** A mistake on the command line, which exits with 2. */

@@ -40,17 +40,17 @@ export async function loadTables(
 export function pickTables<T>(
   tables: readonly T[],
   names: readonly string[] | undefined,
-  about: (table: T) => { readonly schema: string | undefined; readonly name: string },
+  nameOf: (table: T) => { readonly schema: string | undefined; readonly name: string },
   where: string,
 ): T[] {
   const isNamed = (table: T, wanted: string): boolean => {
-    const { schema, name } = about(table);
+    const { schema, name } = nameOf(table);
     return wanted === name || wanted === `${schema}.${name}`;
   };
   const missing = names?.find((name) => !tables.some((table) => isNamed(table, name)));
   if (missing !== undefined) {
     throw new Error(
-      `${where} has no table "${missing}", only ${tables.map((t) => about(t).name).join(", ")}`,
+      `${where} has no table "${missing}", only ${tables.map((t) => nameOf(t).name).join(", ")}`,
     );
   }
   return tables.filter((table) => !names || names.some((name) => isNamed(table, name)));

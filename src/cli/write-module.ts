@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import process from "node:process";
-import type { Call } from "./command.ts";
+import type { Invocation } from "./command.ts";
 
 /** A file's text with LF line endings, or nothing if there is no such file. */
 export function textOf(path: string): string | undefined {
@@ -13,7 +13,7 @@ export function textOf(path: string): string | undefined {
  * starts with `marker`, since any other may hold someone's work.
  */
 export function writeModule(
-  { options, result, say, print }: Call,
+  { options, result, say, print }: Invocation,
   text: string,
   marker?: string,
 ): void {

@@ -4,7 +4,7 @@ import type { Db } from "../run/database/session.ts";
 import { exec } from "../run/query/exec.ts";
 import { checkSearchPath } from "./apply/search-path.ts";
 import { withMigrations } from "./apply/with-migrations.ts";
-import { type ChecksummedMigration, compare } from "./ledger/compare-ledger.ts";
+import { type ChecksummedMigration, compareLedger } from "./ledger/compare-ledger.ts";
 import { Ledger } from "./ledger/ledger.ts";
 import { markApplied, readPending } from "./ledger/mark-applied.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
@@ -47,7 +47,7 @@ export function markMigration(
     }
     const entries = await ledger.read(signal);
     checkSearchPath(all, entries);
-    const { id, entry, migration } = findById(compare(all, entries ?? []), mark.id);
+    const { id, entry, migration } = findById(compareLedger(all, entries ?? []), mark.id);
     if (mark.state === "applied") {
       if (!entries) await ledger.create(signal);
       const { checksum } = (migration ?? entry) as ChecksummedMigration;

@@ -15,7 +15,7 @@ export function sortKey(id: string): string {
 /** The items in the order of their ids. */
 export function sortById<Item extends { readonly id: string }>(items: Iterable<Item>): Item[] {
   return Array.from(items, (item) => ({ item, key: sortKey(item.id) }))
-    .sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
+    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key))
     .map(({ item }) => item);
 }
 

@@ -2,7 +2,7 @@ import { checkOptions } from "../arguments/check-options.ts";
 import type { Db } from "../run/database/session.ts";
 import { checkSearchPath } from "./apply/search-path.ts";
 import { withMigrations } from "./apply/with-migrations.ts";
-import { compare, type MigrationState, problemWith } from "./ledger/compare-ledger.ts";
+import { compareLedger, type MigrationState, problemWith } from "./ledger/compare-ledger.ts";
 import { Ledger } from "./ledger/ledger.ts";
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
@@ -32,7 +32,7 @@ export function migrationStatus(
     checkOptions(options, LEDGER_OPTIONS);
     const entries = await new Ledger(database, options.schema).read(options.signal);
     checkSearchPath(all, entries);
-    return compare(all, entries ?? []).map((standing) => ({
+    return compareLedger(all, entries ?? []).map((standing) => ({
       id: standing.id,
       state: standing.state,
       changedAt: standing.entry?.changedAt,

@@ -6,7 +6,7 @@ import { readTraits } from "../sql/parse/traits.ts";
 import { dialectNamed } from "../sql/render.ts";
 
 /** What a span may say of a statement. */
-export interface Described {
+export interface StatementSummary {
   /** Its text, where a statement with no parameters has `?` for each string and number. */
   readonly text: string;
   /** Its verb, in capitals. */
@@ -17,6 +17,11 @@ export interface Described {
 }
 
 const CLAUSE = /^(where|group|order|having|limit|window|for|offset|fetch)$/;
+
+function nameIn(kind: string, token: string): string | undefined {
+  if (kind === "name") return token.slice(1, -1);
+  return kind === "word" ? token : undefined;
+}
 
 /** The table of a select that reads just one, and no subquery. */
 function tableRead(text: string, lexicon: Lexicon): string | undefined {
@@ -32,16 +37,15 @@ function tableRead(text: string, lexicon: Lexicon): string | undefined {
     else if (!depth && word === "from" && previous !== "distinct") inFrom = ++sources > 0;
     else if (!depth && CLAUSE.test(word)) inFrom = false;
     else if (!depth && inFrom && /^([,(]|join)$/.test(word)) sources++;
-    else if (!depth && inFrom && /^(from|only|\.)$/.test(previous))
-      table = kind === "word" ? token : kind === "name" ? token.slice(1, -1) : undefined;
+    else if (!depth && inFrom && /^(from|only|\.)$/.test(previous)) table = nameIn(kind, token);
     if (word === "(") depth++;
     previous = word;
   });
   return sources === 1 && !/^\s*with\b/i.test(text) ? table : undefined;
 }
 
-function describeAll(script: string, lexicon: Lexicon): Described[] {
-  const statements: Described[] = [];
+function describeAll(script: string, lexicon: Lexicon): StatementSummary[] {
+  const statements: StatementSummary[] = [];
   const ends = statementEnds();
   let masked = "";
   let first = -1;
@@ -52,8 +56,8 @@ function describeAll(script: string, lexicon: Lexicon): Described[] {
     const text = hasParams ? script.slice(first, last) : masked;
     const { verb, effect, table } = readTraits(text, lexicon);
     const isRead = effect === "read";
-    const about = isRead ? tableRead(text, lexicon) : table;
-    statements.push({ text, verb: verb.toUpperCase(), table: about, isRead });
+    const subject = isRead ? tableRead(text, lexicon) : table;
+    statements.push({ text, verb: verb.toUpperCase(), table: subject, isRead });
     [masked, first, hasParams] = ["", -1, false];
   };
   tokenize(script, lexicon, (kind, token, start) => {
@@ -69,10 +73,10 @@ function describeAll(script: string, lexicon: Lexicon): Described[] {
   return statements;
 }
 
-const known = /* @__PURE__ */ new BoundedCache<Described[]>(1000);
+const known = /* @__PURE__ */ new BoundedCache<StatementSummary[]>(1000);
 
 /** Each statement of a text. One with parameters keeps its values in those, and so stays as it is. */
-export function describeSql(text: string, dialect: DialectName): Described[] {
+export function describeSql(text: string, dialect: DialectName): StatementSummary[] {
   const key = `${dialect} ${text}`;
   return known.get(key) ?? known.keep(key, describeAll(text, dialectNamed(dialect).lexicon));
 }

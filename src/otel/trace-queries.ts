@@ -1,7 +1,7 @@
 import { checkOptions } from "../arguments/check-options.ts";
 import { isDbError, misuse } from "../error/db-error.ts";
 import type { Hook, HookStart } from "../run/hooks/hooks.ts";
-import { type Described, describeSql } from "./describe-sql.ts";
+import { describeSql, type StatementSummary } from "./describe-sql.ts";
 
 /** The part of `@opentelemetry/api` that rowkit uses. */
 export interface OtelApi {
@@ -38,7 +38,7 @@ const SYSTEMS = { sqlite: "sqlite", postgres: "postgresql" } as const;
 
 /** What all the statements have in common, if they do. */
 function common(
-  statements: readonly Described[],
+  statements: readonly StatementSummary[],
   key: "verb" | "table" | "text",
 ): string | undefined {
   const value = statements[0]?.[key];
@@ -69,8 +69,8 @@ function describeWork(start: HookStart): { name: string; attributes: object; isR
 
 /** Messages are left out: a trigger or a callback can put any value in one. */
 function markFailed(span: Span, error: unknown): void {
-  const type = isDbError(error) ? error.kind : error instanceof Error ? error.name : "_OTHER";
-  span.setAttribute("error.type", type);
+  const name = error instanceof Error ? error.name : "_OTHER";
+  span.setAttribute("error.type", isDbError(error) ? error.kind : name);
   if (isDbError(error) && error.code) span.setAttribute("db.response.status_code", error.code);
   span.setStatus({ code: STATUS_ERROR });
 }

@@ -53,14 +53,14 @@ check("a mistake on the command line exits with 2, and never shows a password", 
   await expect(app.rowkit("migrate down -h"), 0, /--steps <count>/);
   for (const [line, pattern] of [
     ["", /Give a command/],
-    ["up", /That is no command/],
+    ["up", /Unknown command/],
     ["migrate up", /--url, or in DATABASE_URL/],
     ["migrate up --url a --url b", /given twice/],
     ["migrate down --url :memory: --steps 0", /a count, or all/],
     ["migrate down --url :memory: --steps 1 --to 1", /not both/],
     ["migrate new a --dialect sqlite", /go with --from/],
     ["migrate bundle --check", /add --out/],
-    ["migrate up --dryrun", /no option --dryrun/],
+    ["migrate up --dryrun", /Unknown option --dryrun/],
     ["migrate up --steps 1 --json", /"kind": "usage"/],
     ["migrate up --url --dry-run", /--url needs a value/],
     [

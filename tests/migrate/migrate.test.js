@@ -28,7 +28,7 @@ for (const target of engines) {
 
   check("a table that only has the ledger's name is left alone", async (db) => {
     await exec(db, sql`create table rowkit_migrations (id text)`);
-    await refused(migrate(db, [NOTES]), /no ledger of format 1/);
+    await refused(migrate(db, [NOTES]), /not a ledger of format 1/);
     await failure(noteIds(db), "syntax");
   });
 

@@ -8,7 +8,14 @@ import { type MigrateDownOptions, migrateDown } from "../../migrate/migrate-down
 import { type Direction, type Migration, variantOf } from "../../migrate/migration.ts";
 import { migrationStatus } from "../../migrate/migration-status.ts";
 import { sessionOf } from "../../run/database/session.ts";
-import { type Call, type Command, counted, namesIn, type Options, UsageError } from "../command.ts";
+import {
+  type Command,
+  counted,
+  type Invocation,
+  namesIn,
+  type Options,
+  UsageError,
+} from "../command.ts";
 import { loadModule } from "../load-module.ts";
 import { withDatabase } from "../open-database.ts";
 
@@ -21,7 +28,7 @@ const SOURCES = ["url", "dir", "module", "schema"] as const;
 export async function loadMigrations({
   options: { dir, module },
   say,
-}: Call): Promise<Migration[]> {
+}: Invocation): Promise<Migration[]> {
   if (!module) {
     const folder = dir ?? DEFAULT_FOLDER;
     const migrations = await readMigrations(folder);
@@ -48,7 +55,7 @@ function numbersIn({ steps, wait, to }: Options): Pick<MigrateDownOptions, "step
   };
 }
 
-async function move(direction: Direction, call: Call): Promise<boolean> {
+async function runMigrations(direction: Direction, call: Invocation): Promise<boolean> {
   const { options, result, say } = call;
   const [run, verb, past] =
     direction === "up" ? [migrate, "apply", "applied"] : [migrateDown, "revert", "reverted"];
@@ -57,8 +64,8 @@ async function move(direction: Direction, call: Call): Promise<boolean> {
   const migrations = await loadMigrations(call);
   const done: string[] = [];
   result[past] = done;
-  const access = dryRun ? "peek" : direction === "up" ? "create" : "write";
-  return withDatabase(options, access, async (db) => {
+  const access = direction === "up" ? "create" : "write";
+  return withDatabase(options, dryRun ? "peek" : access, async (db) => {
     const ids = await run(db, migrations, {
       ...numbers,
       schema: namesIn(options.schema),
@@ -79,13 +86,8 @@ async function move(direction: Direction, call: Call): Promise<boolean> {
       });
     }
     const total = counted(ids.length, "migration");
-    say(
-      !ids.length
-        ? `Nothing to ${verb}.`
-        : dryRun
-          ? `-- Would ${verb} ${total}.`
-          : `${total} ${past}.`,
-    );
+    if (!ids.length) say(`Nothing to ${verb}.`);
+    else say(dryRun ? `-- Would ${verb} ${total}.` : `${total} ${past}.`);
     return true;
   });
 }
@@ -96,7 +98,7 @@ export const up: Command = {
   summary: "Apply the pending migrations",
   operands: [],
   options: [...SOURCES, "to", "dry-run", "wait"],
-  run: (call) => move("up", call),
+  run: (call) => runMigrations("up", call),
 };
 
 /** `rowkit migrate down`. */
@@ -105,7 +107,7 @@ export const down: Command = {
   summary: "Revert the latest migration",
   operands: [],
   options: [...SOURCES, "to", "steps", "dry-run", "wait"],
-  run: (call) => move("down", call),
+  run: (call) => runMigrations("down", call),
 };
 
 /** `rowkit migrate status`. */

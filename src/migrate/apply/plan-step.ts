@@ -7,12 +7,12 @@ import { droppedBy } from "../../run/script/foreign-keys.ts";
 import { foreignKeysSetBy } from "../../run/script/pragmas.ts";
 import { lineAt } from "../../sql/parse/tokenizer.ts";
 import { splitScript } from "../../sql/script/split-script.ts";
-import { atLine, move, type ScriptStatement } from "../../sql/script/statement.ts";
+import { atLine, boundaryOf, type ScriptStatement } from "../../sql/script/statement.ts";
 import { type Direction, type Migration, migrationError, variantOf } from "../migration.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
 
 /** A step that has been read, and that nothing but the database can now refuse. */
-export type Plan =
+export type StepPlan =
   | { readonly kind: "function"; readonly run: (tx: Tx) => unknown }
   | {
       /** A `rebuild` is atomic too, and must not set off foreign keys' actions. */
@@ -67,7 +67,7 @@ function readScript(text: string, db: Database): { all: ScriptStatement[]; optsO
   return { all, optsOut };
 }
 
-function planScript(text: string, isAtomic: boolean, db: Database): Plan {
+function planScript(text: string, isAtomic: boolean, db: Database): StepPlan {
   const { dropDeletesRows } = MIGRATION_ENGINES[db.dialect];
   const statements: ScriptStatement[] = [];
   let rebuilds = false;
@@ -84,7 +84,7 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
       if (!hasTransaction) {
         if (drops) throw misuse("SQLite can drop a table safely only in a transaction");
         statements.push(statement);
-      } else if (!move(statement)) {
+      } else if (!boundaryOf(statement)) {
         if (keys === undefined) statements.push(statement);
       } else if (!PLAIN_BOUNDARY.test(statement.text)) {
         throw misuse("A migration is one transaction: it may have a plain begin and commit only");
@@ -93,12 +93,12 @@ function planScript(text: string, isAtomic: boolean, db: Database): Plan {
       throw atLine(error as DbError, statement.line);
     }
   }
-  const kind = !hasTransaction ? "no transaction" : rebuilds ? "rebuild" : "atomic";
-  return { kind, text, statements, turnsKeysOff };
+  const kind = rebuilds ? "rebuild" : "atomic";
+  return { kind: hasTransaction ? kind : "no transaction", text, statements, turnsKeysOff };
 }
 
 /** Reads a step without running it. Throws `migration`, or `unsupported` for a function. */
-export function planStep(db: Database, migration: Migration, direction: Direction): Plan {
+export function planStep(db: Database, migration: Migration, direction: Direction): StepPlan {
   const { id, [direction]: given } = migration;
   const step = variantOf(given, db.dialect);
   if (step === undefined) {
@@ -109,7 +109,7 @@ export function planStep(db: Database, migration: Migration, direction: Directio
     const problem = `Migration ${id} is a function, and this driver has no interactive transactions`;
     throw new DbError("unsupported", `${problem}: write it as SQL, which is sent as one batch`);
   }
-  let plan: Plan;
+  let plan: StepPlan;
   try {
     plan = planScript(step, migration.transaction !== false, db);
   } catch (cause) {

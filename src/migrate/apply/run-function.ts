@@ -1,18 +1,18 @@
-import type { ReservedConnection } from "../../run/connection/reserved-connection.ts";
+import type { DatabaseConfig } from "../../run/database/config.ts";
 import type { Database } from "../../run/database/database.ts";
+import { InteractiveDatabase } from "../../run/database/interactive-database.ts";
 import type { Tx } from "../../run/database/session.ts";
-import type { Connection, Eventually } from "../../run/driver.ts";
+import type { Connection, Driver, Eventually } from "../../run/driver.ts";
 import { batch } from "../../run/query/batch.ts";
 import { checkForeignKeys, checkNoCascade, droppedBy } from "../../run/script/foreign-keys.ts";
-import type { Transaction } from "../../run/transaction/transaction.ts";
 import { withTx } from "../../run/transaction/with-tx.ts";
 import type { Result } from "../../shape/result.ts";
 import { compile, type Statement } from "../../sql/compile/compile.ts";
 import type { Fragment, Sql } from "../../sql/fragment.ts";
 import { MIGRATION_ENGINES } from "./engines.ts";
 
-/** The lease's connection, but it fails a `drop table` that would cascade, and notes the others. */
-function guardDrops({ connection, config }: ReservedConnection, dropped: string[]): Connection {
+/** The same connection, but it fails a `drop table` that would cascade, and notes the others. */
+function guardDrops(connection: Connection, config: DatabaseConfig, dropped: string[]): Connection {
   const run = (statement: Statement, signal?: AbortSignal): Eventually<Result> => {
     const table = droppedBy(statement);
     if (table === undefined) return connection.run(statement, signal);
@@ -30,6 +30,19 @@ function guardDrops({ connection, config }: ReservedConnection, dropped: string[
   };
 }
 
+/** The same database, with {@linkcode guardDrops} on the connections of its transactions. */
+function withGuardedDrops({ config }: Database, dropped: string[]): Database {
+  const { driver } = config;
+  const guarded: Driver = {
+    dialect: driver.dialect,
+    limits: driver.limits,
+    run: (statement, signal) => driver.run(statement, signal),
+    reserve: async () => guardDrops((await driver.reserve?.()) as Connection, config, dropped),
+    close: () => driver.close(),
+  };
+  return new InteractiveDatabase({ ...config, driver: guarded });
+}
+
 /**
  * Runs the ledger's statements and then a function, in one transaction. Foreign keys stay on,
  * since nothing tells beforehand whether the function drops a table or counts on a cascade.
@@ -40,15 +53,12 @@ export async function runFunction(
   fn: (tx: Tx) => unknown,
   signal: AbortSignal | undefined,
 ): Promise<void> {
+  const dropped: string[] = [];
   const run = async (tx: Tx): Promise<void> => {
     await batch(tx, opening);
-    const dropped: string[] = [];
-    const { reserved: lease } = (tx as Transaction).shared;
-    if (MIGRATION_ENGINES[db.dialect].dropDeletesRows) {
-      Object.assign(lease, { connection: guardDrops(lease, dropped) });
-    }
     await fn(tx);
     if (dropped.length) await batch(tx, checkForeignKeys(dropped));
   };
-  await withTx(db, run, { signal });
+  const { dropDeletesRows } = MIGRATION_ENGINES[db.dialect];
+  await withTx(dropDeletesRows ? withGuardedDrops(db, dropped) : db, run, { signal });
 }

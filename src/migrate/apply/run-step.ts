@@ -1,21 +1,22 @@
 import { isDbError } from "../../error/db-error.ts";
 import { exec } from "../../run/query/exec.ts";
 import { runAsWritten } from "../../run/script/as-written.ts";
+import { ownStatements, runAtomically } from "../../run/script/atomic.ts";
 import { findingIn } from "../../run/script/foreign-keys.ts";
+import type { ScriptFailure } from "../../run/script/locate.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import type { Entry, Ledger } from "../ledger/ledger.ts";
 import type { Direction } from "../migration.ts";
-import { type Plan, stepFailure } from "./plan-step.ts";
+import { type StepPlan, stepFailure } from "./plan-step.ts";
 import { runFunction } from "./run-function.ts";
-import { runScript, type ScriptFailure } from "./run-script.ts";
 
 /** A step that is to be taken. */
-export interface Move {
-  /** As the ledger spells it. */
+export interface PlannedStep {
+  /** As the ledger has it. */
   readonly id: string;
   readonly checksum: string | null;
   readonly direction: Direction;
-  readonly plan: Plan;
+  readonly plan: StepPlan;
 }
 
 /**
@@ -25,7 +26,7 @@ export interface Move {
  */
 export async function runStep(
   ledger: Ledger,
-  { id, checksum, direction, plan }: Move,
+  { id, checksum, direction, plan }: PlannedStep,
   entries: readonly Entry[],
   signal: AbortSignal | undefined,
 ): Promise<ScriptFailure | undefined> {
@@ -44,9 +45,14 @@ export async function runStep(
   const observed = db.observe("script", [{ text: plan.text, args: [] }]);
   const isAtomic = plan.kind !== "no transaction";
   const begun = ledger.record(id, checksum, direction === "up" ? "applying" : "reverting");
-  const failure = await (isAtomic
-    ? runScript(db, claim(done), plan, signal)
-    : runScript(db, claim(begun), { ...plan, kind: "atomic", statements: [] }, signal));
+  const opening = ownStatements(db, claim(isAtomic ? done : begun));
+  const script = {
+    statements: isAtomic ? [...opening, ...plan.statements] : opening,
+    foreignKeys: plan.kind === "rebuild" ? false : undefined,
+    checksKeys: true,
+    guardsDeletes: plan.turnsKeysOff,
+  };
+  const failure = await runAtomically(db, script, signal);
   if (isAtomic || failure) {
     observed?.end(undefined, failure?.error);
     return failure;

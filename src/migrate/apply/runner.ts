@@ -4,7 +4,7 @@ import type { Database } from "../../run/database/database.ts";
 import { ENGINES } from "../../run/transaction/engines.ts";
 import {
   type ChecksummedMigration,
-  compare,
+  compareLedger,
   problemWith,
   type Standing,
 } from "../ledger/compare-ledger.ts";
@@ -12,14 +12,14 @@ import { type Entry, isSameLedger, Ledger } from "../ledger/ledger.ts";
 import type { MigrateOptions } from "../migrate-options.ts";
 import { type Direction, migrationError } from "../migration.ts";
 import { planStep, stepFailure } from "./plan-step.ts";
-import { type Move, runStep } from "./run-step.ts";
+import { type PlannedStep, runStep } from "./run-step.ts";
 import { checkSearchPath, inSchema } from "./search-path.ts";
 
 const ALREADY_THERE = /already exists|duplicate column name/;
 const ADOPT_ADVICE =
   ". The database had no ledger of rowkit's. If it has its schema already, run rowkit migrate adopt, or rowkit migrate mark --through <id>";
 
-/** One call's way up or down, among other instances that may be on the same way. */
+/** Applies or reverts migrations, beside other instances that may be doing the same. */
 export class MigrationRunner {
   readonly #db: Database;
   readonly #ledger: Ledger;
@@ -29,7 +29,7 @@ export class MigrationRunner {
   readonly #taken: string[] = [];
   /** The ledger as last known; nothing if there is none. */
   #entries: Entry[] | undefined;
-  /** When the ledger was last seen to move. */
+  /** When the ledger was last seen to change. */
   #since = performance.now();
 
   constructor(db: Database, direction: Direction, options: MigrateOptions) {
@@ -49,13 +49,13 @@ export class MigrationRunner {
     return isDbError(error, "busy") && ENGINES[this.#db.dialect].failsOnLocks && this.#mayWait;
   }
 
-  /** Reads the ledger again, and resolves to whether it has moved. */
-  async #look(how: "read" | "create" = "read"): Promise<boolean> {
+  /** Reads the ledger again, and resolves to whether it has changed. */
+  async #reread(how: "read" | "create" = "read"): Promise<boolean> {
     const before = this.#entries ?? [];
     try {
       this.#entries = await this.#ledger[how](this.#options.signal);
     } catch (error) {
-      if (this.#isWorthRetry(error)) return this.#look(how);
+      if (this.#isWorthRetry(error)) return this.#reread(how);
       throw error;
     }
     if (isSameLedger(before, this.#entries ?? [])) return false;
@@ -64,8 +64,8 @@ export class MigrationRunner {
   }
 
   /** Resolves to false if the step is to be chosen again, because another instance was in the way. */
-  async #take(move: Move, { id }: Standing): Promise<boolean> {
-    const { direction, checksum } = move;
+  async #take(step: PlannedStep, { id }: Standing): Promise<boolean> {
+    const { direction, checksum } = step;
     if (this.#taken.includes(id)) {
       throw migrationError(
         id,
@@ -73,17 +73,17 @@ export class MigrationRunner {
       );
     }
     const entries = this.#entries ?? [];
-    const failure = await runStep(this.#ledger, move, entries, this.#options.signal);
+    const failure = await runStep(this.#ledger, step, entries, this.#options.signal);
     if (failure) {
       if (isDbError(failure.error, "aborted")) throw failure.error;
-      const hasMoved = await this.#look().catch(() => false);
-      if (hasMoved || this.#isWorthRetry(failure.error)) return false;
+      const hasChanged = await this.#reread().catch(() => false);
+      if (hasChanged || this.#isWorthRetry(failure.error)) return false;
       const error = stepFailure(id, direction, await failure.explain());
       const wasUnmanaged = direction === "up" && entries.length === this.#taken.length;
       if (wasUnmanaged && ALREADY_THERE.test(error.message)) error.message += ADOPT_ADVICE;
       throw error;
     }
-    // Only the ledger's end ever moves, and the next step's claim checks this guess.
+    // Only the ledger's end ever changes, and the next step's claim checks this guess.
     const now = new Date();
     const entry: Entry = { id, checksum, state: "applied", changedAt: now, readAt: now };
     this.#entries = direction === "up" ? [...entries, entry] : entries.slice(0, -1);
@@ -99,28 +99,28 @@ export class MigrationRunner {
 
   /**
    * Takes the steps that `choose` picks, one transaction each, and resolves to the ids of those
-   * that were taken here. Whenever another instance has moved the ledger, it chooses again.
+   * that were taken here. Whenever another instance has changed the ledger, it chooses again.
    */
   async run(
     migrations: readonly ChecksummedMigration[],
     choose: (standings: readonly Standing[]) => Standing[],
   ): Promise<string[]> {
     const direction = this.#direction;
-    await this.#look();
+    await this.#reread();
     checkSearchPath(migrations, this.#entries);
     for (let pauses = 0; ; ) {
-      const standings = compare(migrations, this.#entries ?? []);
+      const standings = compareLedger(migrations, this.#entries ?? []);
       const chosen = choose(standings);
       // A newer release's unfinished migration is no concern of code that has nothing to do.
       const concerns = standings.filter(({ migration }) => migration || chosen.length);
       if (this.#mayWait && concerns.some(({ entry }) => entry && this.#isRunning(entry))) {
         await backOff(4 + pauses++, 1000, this.#options.signal);
-        await this.#look();
+        await this.#reread();
         continue;
       }
       const problem = concerns.map(problemWith).find(Boolean);
       if (problem) throw problem;
-      const moves = chosen.map(({ id, entry, migration }): Move => {
+      const steps = chosen.map(({ id, entry, migration }): PlannedStep => {
         const { checksum, refusal } = migration as ChecksummedMigration;
         if (refusal && direction === "up") throw migrationError(id, refusal);
         const plan = inSchema(
@@ -131,11 +131,14 @@ export class MigrationRunner {
         return { id: entry?.id ?? id, checksum, direction, plan };
       });
       if (this.#options.dryRun) return chosen.map(({ id }) => id);
-      if (moves.length && !this.#entries && (await this.#look("create"))) continue;
+      if (steps.length && !this.#entries && (await this.#reread("create"))) continue;
       let done = 0;
-      while (moves[done] && (await this.#take(moves[done] as Move, chosen[done] as Standing)))
+      while (
+        steps[done] &&
+        (await this.#take(steps[done] as PlannedStep, chosen[done] as Standing))
+      )
         done++;
-      if (done === moves.length) return this.#taken;
+      if (done === steps.length) return this.#taken;
     }
   }
 }

@@ -3,7 +3,7 @@ import { InteractiveDatabase } from "../../run/database/interactive-database.ts"
 import { splitScript } from "../../sql/script/split-script.ts";
 import type { Entry, Ledger } from "../ledger/ledger.ts";
 import { type Migration, variantOf } from "../migration.ts";
-import type { Plan } from "./plan-step.ts";
+import type { StepPlan } from "./plan-step.ts";
 
 /**
  * Throws `migration` if the ledger that the search path found is not that of the path's first
@@ -29,7 +29,7 @@ export function checkSearchPath(
 }
 
 /** The plan, such that it runs in the ledger's schema even if it has no transaction to set that in. */
-export function inSchema(plan: Plan, { db, searchPath }: Ledger, id: string): Plan {
+export function inSchema(plan: StepPlan, { db, searchPath }: Ledger, id: string): StepPlan {
   if (!searchPath || plan.kind !== "no transaction") return plan;
   if (!(db instanceof InteractiveDatabase)) {
     const problem = `Migration ${id} has no transaction, and this driver has no session to keep a schema in`;

@@ -32,7 +32,7 @@ export interface ChecksummedMigration extends Migration {
 }
 
 /** Sets the code's migrations against the ledger, both in order. */
-export function compare(
+export function compareLedger(
   migrations: readonly ChecksummedMigration[],
   entries: readonly Entry[],
 ): Standing[] {

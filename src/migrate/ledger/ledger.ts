@@ -81,7 +81,7 @@ ${isSearched ? EMPTY_SCHEMA : sql`null`} as empty_schema from ${this.#table}`.in
     const rows = await scanAll(this.db, query, { signal }).catch((cause) => {
       if (isMissingTable(cause)) return undefined;
       if (!isDbError(cause, "decode")) throw cause;
-      const message = `The table ${LEDGER} is no ledger of format ${FORMAT}: ${cause.message}`;
+      const message = `The table ${LEDGER} is not a ledger of format ${FORMAT}: ${cause.message}`;
       throw new DbError("migration", message, { cause });
     });
     const other = rows?.find(({ format }) => format !== FORMAT);

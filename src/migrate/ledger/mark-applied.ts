@@ -1,6 +1,6 @@
 import { batch } from "../../run/query/batch.ts";
 import { checkSearchPath } from "../apply/search-path.ts";
-import { type ChecksummedMigration, compare } from "./compare-ledger.ts";
+import { type ChecksummedMigration, compareLedger } from "./compare-ledger.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** The migrations that have no row in the ledger. */
@@ -11,7 +11,7 @@ export async function readPending(
 ): Promise<ChecksummedMigration[]> {
   const entries = await ledger.read(signal);
   checkSearchPath(all, entries);
-  return compare(all, entries ?? []).flatMap(({ entry, migration }) =>
+  return compareLedger(all, entries ?? []).flatMap(({ entry, migration }) =>
     entry || !migration ? [] : migration,
   );
 }

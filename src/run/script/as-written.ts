@@ -1,5 +1,5 @@
 import { isDbError } from "../../error/db-error.ts";
-import { move, type ScriptStatement, scriptStatement } from "../../sql/script/statement.ts";
+import { boundaryOf, type ScriptStatement, scriptStatement } from "../../sql/script/statement.ts";
 import type { ReservedConnection } from "../connection/reserved-connection.ts";
 import { retryBusy } from "../connection/wait.ts";
 import type { Database } from "../database/database.ts";
@@ -11,27 +11,31 @@ import { locateIn } from "./locate.ts";
 import { keysOffBeforeBegin } from "./pragmas.ts";
 import { saveSettings } from "./settings.ts";
 
+/** Whether a transaction is open after this statement, which begins or ends one. */
+const leavesOpen = (statement: ScriptStatement): boolean =>
+  boundaryOf(statement) === "opens" || /\band\s+chain\b/i.test(statement.text);
+
 async function onConnection(
-  lease: ReservedConnection,
+  reserved: ReservedConnection,
   statements: readonly ScriptStatement[],
   signal?: AbortSignal,
 ): Promise<void> {
-  const { connection, config } = lease;
+  const { connection, config } = reserved;
   const { failsOnLocks, survivesFailedCommit } = ENGINES[config.dialect.name];
   let isOpen = false;
   let isBroken = false;
   let restore: (() => Promise<void>) | undefined;
   try {
     restore = await saveSettings(statements, config.dialect, (own) =>
-      lease.call((cancel) => connection.run(own, cancel), own, false),
+      reserved.call((cancel) => connection.run(own, cancel), own, false),
     );
     for (const statement of statements) {
-      const moves = move(statement);
+      const boundary = boundaryOf(statement);
       const commits =
-        moves === "commits" || (!isOpen && !moves && statement.traits.effect !== "read");
+        boundary === "commits" || (!isOpen && !boundary && statement.traits.effect !== "read");
       const run = (): unknown =>
-        lease.call((cancel) => connection.run(statement, cancel), statement, commits, signal);
-      if (moves === "commits" && !survivesFailedCommit) isOpen = false;
+        reserved.call((cancel) => connection.run(statement, cancel), statement, commits, signal);
+      if (boundary === "commits" && !survivesFailedCommit) isOpen = false;
       const deadline = failsOnLocks ? Date.now() + config.acquireTimeout : 0;
       await (async () => run())()
         .catch((error) => retryBusy(error, run, deadline, signal))
@@ -39,17 +43,16 @@ async function onConnection(
           isBroken = isDbError(error, "connection") || isDbError(error, "commit_unknown");
           throw locateIn([statement], error);
         });
-      if (moves) isOpen = moves === "opens" || /\band\s+chain\b/i.test(statement.text);
-      isOpen =
-        connection.inTransaction?.() === false
-          ? false
-          : isOpen || (failsOnLocks && !!connection.inTransaction?.());
+      if (boundary) isOpen = leavesOpen(statement);
+      // The connection knows better than the text. On SQLite, a savepoint begins a transaction too.
+      const known = connection.inTransaction?.();
+      if (known === false || (known && failsOnLocks)) isOpen = known;
     }
     if (isOpen) throw leftOpen();
   } finally {
     try {
       const level = { depth: 0, readOnly: false, isolation: undefined };
-      isBroken ||= (await sendRollback(lease, level, () => isOpen)) !== "undone";
+      isBroken ||= (await sendRollback(reserved, level, () => isOpen)) !== "undone";
       // The connection serves others next, so one that keeps the script's settings is given up.
       if (!isBroken) {
         await restore?.().catch(() => {
@@ -57,7 +60,7 @@ async function onConnection(
         });
       }
     } finally {
-      lease.release(isBroken);
+      reserved.release(isBroken);
     }
   }
 }
@@ -68,9 +71,8 @@ function withWholeCopies(db: Database, statements: readonly ScriptStatement[]): 
   let isOpen = false;
   let inCopy = false;
   for (const statement of statements) {
-    const { copy, endsCopy, line, text } = statement;
-    const moves = move(statement);
-    if (moves) isOpen = moves === "opens" || /\band\s+chain\b/i.test(text);
+    const { copy, endsCopy, line } = statement;
+    if (boundaryOf(statement)) isOpen = leavesOpen(statement);
     if (copy && !isOpen && !inCopy) all.push(scriptStatement("begin", db.config.dialect, line));
     all.push(statement);
     if (endsCopy && !isOpen) all.push(scriptStatement("commit", db.config.dialect, line));
@@ -87,8 +89,9 @@ export async function runAsWritten(
 ): Promise<void> {
   const statements =
     db.dialect === "sqlite" ? keysOffBeforeBegin(script) : withWholeCopies(db, script);
-  const lease = db instanceof InteractiveDatabase ? await db.reserve(false, signal) : undefined;
-  if (lease && !lease.connection.control) return await onConnection(lease, statements, signal);
-  lease?.release(false);
+  const reserved = db instanceof InteractiveDatabase ? await db.reserve(false, signal) : undefined;
+  if (reserved && !reserved.connection.control)
+    return await onConnection(reserved, statements, signal);
+  reserved?.release(false);
   await db.config.state.track(inBatches(db, statements, signal));
 }

@@ -12,7 +12,7 @@ import { locateIn, type ScriptFailure, tryScript } from "./locate.ts";
 import { pragmaSetBy, precedesTransaction } from "./pragmas.ts";
 import { changesSettings, confine, saveSettings } from "./settings.ts";
 
-/** Statements that are to run all or nothing, with none that moves a transaction or foreign keys. */
+/** Statements that are to run all or nothing, with none that begins or ends a transaction, or sets foreign keys. */
 export interface AtomicScript {
   readonly statements: readonly ScriptStatement[];
   /** What SQLite's foreign keys are to be meanwhile. As they are, if absent. */
@@ -26,7 +26,11 @@ export interface AtomicScript {
 const DELETES = /^(delete|replace) |^\w+ (insert|update)\s+or\s+replace\b/i;
 
 /** rowkit's own statements, which stand on no line of the user's. */
-export function own(db: Session, fragments: readonly Fragment[], line = 0): ScriptStatement[] {
+export function ownStatements(
+  db: Session,
+  fragments: readonly Fragment[],
+  line = 0,
+): ScriptStatement[] {
   return fragments.map((fragment) => ({
     ...compile(fragment as Sql, db.config),
     once: true,
@@ -107,7 +111,7 @@ function runDeferred(
     const { line, text, traits } = statement;
     const deletes = script.guardsDeletes && line && DELETES.test(`${traits.verb} ${text}`);
     const table = deletes ? traits.table : droppedBy(statement);
-    return table ? [...own(db, [checkNoCascade(table)], line), statement] : statement;
+    return table ? [...ownStatements(db, [checkNoCascade(table)], line), statement] : statement;
   });
   // The drop counts violations that the rename never takes back; ending the deferral clears them.
   const defer = (to: string): ScriptStatement =>
@@ -139,7 +143,7 @@ export async function runAtomically(
       : sendSqlite(db, all, foreignKeys, signal);
   if (foreignKeys !== false) return tryScript(db, { statements, send });
   const dropped = statements.flatMap((statement) => droppedBy(statement) ?? []);
-  const checks = own(db, checkForeignKeys(dropped));
+  const checks = ownStatements(db, checkForeignKeys(dropped));
   if (!(db instanceof Database)) {
     const { rows } = await db.send(
       scriptStatement("pragma foreign_keys", db.config.dialect),

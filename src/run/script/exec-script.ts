@@ -2,7 +2,7 @@ import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { type DbError, misuse, traceToCaller } from "../../error/db-error.ts";
 import { splitScript } from "../../sql/script/split-script.ts";
-import { atLine, move, type ScriptStatement } from "../../sql/script/statement.ts";
+import { atLine, boundaryOf, type ScriptStatement } from "../../sql/script/statement.ts";
 import { Database } from "../database/database.ts";
 import { RUN_OPTIONS, type RunOptions } from "../database/options.ts";
 import { type Queryable, sessionOf, watched } from "../database/session.ts";
@@ -61,7 +61,7 @@ async function run(db: Queryable, text: string, options: ScriptOptions = {}): Pr
     }
     if (!statements.length) return;
     observed = session.observe("script", [{ text, args: [] }]);
-    if (options.transaction !== false && !statements.some(move)) {
+    if (options.transaction !== false && !statements.some(boundaryOf)) {
       const script = asOneTransaction(statements);
       const failure =
         script.statements.length && (await runAtomically(session, script, options.signal));

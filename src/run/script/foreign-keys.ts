@@ -8,6 +8,8 @@ import { sql } from "../../sql/tag.ts";
 
 // With foreign keys on, SQLite deletes a table's rows before it drops it, which empties each child
 // that cascades. The checks here are statements that fail, so that they can stop a batch.
+// The rollback takes the evidence with it, so a check reports through its error's text: as hex,
+// which no engine quotes or rewords.
 
 const FINDINGS = {
   cascade: (child: string, parent: string) =>

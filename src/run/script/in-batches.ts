@@ -1,5 +1,5 @@
 import { DbError, misuse } from "../../error/db-error.ts";
-import { atLine, move, type ScriptStatement } from "../../sql/script/statement.ts";
+import { atLine, boundaryOf, type ScriptStatement } from "../../sql/script/statement.ts";
 import type { Database } from "../database/database.ts";
 import { InteractiveDatabase } from "../database/interactive-database.ts";
 import { locateIn } from "./locate.ts";
@@ -46,17 +46,17 @@ export async function inBatches(
   let open: ScriptStatement[] | undefined;
   let foreignKeys = true;
   for (const statement of statements) {
-    const moves = move(statement);
+    const boundary = boundaryOf(statement);
     const sets = foreignKeysSetBy(statement);
-    if (moves === "undoes" || (moves && (moves === "opens") === !!open)) {
+    if (boundary === "undoes" || (boundary && (boundary === "opens") === !!open)) {
       const message = `This driver can't run "${statement.traits.verb}" at this point of a script`;
       throw atLine(new DbError("unsupported", message), statement.line);
     }
-    if (moves) open = moves === "opens" ? [] : undefined;
+    if (boundary) open = boundary === "opens" ? [] : undefined;
     else if (open) open.push(statement);
     else if (sets !== undefined) foreignKeys = sets;
     else parts.push({ statements: [statement], foreignKeys, isAtomic: false });
-    if (moves && open) parts.push({ statements: open, foreignKeys, isAtomic: true });
+    if (boundary && open) parts.push({ statements: open, foreignKeys, isAtomic: true });
   }
   if (open) parts.pop();
   const isStateless = db.dialect === "postgres" && !(db instanceof InteractiveDatabase);
@@ -78,13 +78,12 @@ async function sendParts(
 ): Promise<void> {
   for (const part of parts) {
     const [first] = part.statements;
+    if (!first) continue;
     try {
-      const isLone =
-        !part.isAtomic && (part.foreignKeys || /^(pragma|vacuum)$/.test(first?.traits.verb ?? ""));
-      if (first)
-        await (isLone
-          ? db.send(first, signal)
-          : db.sendAll(part.statements, { signal, foreignKeys: part.foreignKeys }));
+      // Only a batch can turn foreign keys off, but a pragma or a vacuum can't be in one.
+      const needsKeysOff = !part.foreignKeys && !/^(pragma|vacuum)$/.test(first.traits.verb);
+      if (!part.isAtomic && !needsKeysOff) await db.send(first, signal);
+      else await db.sendAll(part.statements, { signal, foreignKeys: part.foreignKeys });
     } catch (error) {
       throw locateIn(part.statements, error);
     }

@@ -26,7 +26,7 @@ export function locateIn(statements: readonly ScriptStatement[], error: unknown)
 }
 
 /** One way to send a script's statements, all or nothing. */
-export interface Attempt {
+export interface ScriptAttempt {
   readonly statements: readonly ScriptStatement[];
   send(statements: readonly ScriptStatement[]): Promise<unknown>;
 }
@@ -45,7 +45,7 @@ const REPEATABLE =
  * D1 and Neon don't say which statement of a batch failed. This finds it by halving: each try
  * ends in a statement that can't succeed, so none of them is ever committed.
  */
-async function findLine(db: Session, attempt: Attempt, error: DbError): Promise<DbError> {
+async function findLine(db: Session, attempt: ScriptAttempt, error: DbError): Promise<DbError> {
   const { statements, send } = attempt;
   const stop = scriptStatement("select rowkit_stops_here", db.config.dialect);
   let good = statements.findIndex(({ line }) => line > 0);
@@ -61,7 +61,10 @@ async function findLine(db: Session, attempt: Attempt, error: DbError): Promise<
 }
 
 /** Makes the attempt, and resolves to its failure if there is one. */
-export async function tryScript(db: Session, attempt: Attempt): Promise<ScriptFailure | undefined> {
+export async function tryScript(
+  db: Session,
+  attempt: ScriptAttempt,
+): Promise<ScriptFailure | undefined> {
   try {
     await attempt.send(attempt.statements);
     return undefined;

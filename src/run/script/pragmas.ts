@@ -1,7 +1,6 @@
 import { sqlite } from "../../sql/dialects/sqlite.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
-import type { ScriptStatement } from "../../sql/script/statement.ts";
-import { move } from "../../sql/script/statement.ts";
+import { boundaryOf, type ScriptStatement } from "../../sql/script/statement.ts";
 import { tokensOf } from "../../sql/script/tokens.ts";
 
 /** The pragmas that belong to a connection, and can be read back as a number. */
@@ -45,9 +44,9 @@ export function keysOffBeforeBegin(statements: readonly ScriptStatement[]): Scri
     if (keys === false) ordered.splice(begin++, 0, statement);
     else if (keys) after.push(statement);
     else ordered.push(statement);
-    const moves = move(statement);
-    if (!moves) continue;
-    begin = moves === "opens" ? ordered.length - 1 : -1;
+    const boundary = boundaryOf(statement);
+    if (!boundary) continue;
+    begin = boundary === "opens" ? ordered.length - 1 : -1;
     ordered.push(...after);
     after = [];
   }

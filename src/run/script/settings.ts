@@ -5,7 +5,7 @@ import type { Eventually } from "../driver.ts";
 import { pragmaSetBy } from "./pragmas.ts";
 
 /** Runs a statement on the script's connection. */
-export type Run = (statement: ScriptStatement) => Eventually<Result>;
+type RunStatement = (statement: ScriptStatement) => Eventually<Result>;
 
 /** A query's call of set_config for the whole session, with no string before it. */
 const SELECTED_SETTING = /^(select\s[^'$]*?\bset_config\s*\([^()]*,\s*)false\s*\)/i;
@@ -42,7 +42,7 @@ from pg_catalog.json_array_elements_text($1::text::json) as name`;
 async function savePostgres(
   statements: readonly ScriptStatement[],
   dialect: Dialect,
-  run: Run,
+  run: RunStatement,
   isNested: boolean,
 ): Promise<() => Promise<void>> {
   const changes = statements.filter(changesSettings);
@@ -75,7 +75,7 @@ async function savePostgres(
 async function saveSqlite(
   statements: readonly ScriptStatement[],
   dialect: Dialect,
-  run: Run,
+  run: RunStatement,
 ): Promise<() => Promise<void>> {
   // A script of nothing but pragmas is there to set the connection up.
   if (statements.every(({ traits }) => traits.verb === "pragma")) {
@@ -98,7 +98,7 @@ async function saveSqlite(
 export function saveSettings(
   statements: readonly ScriptStatement[],
   dialect: Dialect,
-  run: Run,
+  run: RunStatement,
   isNested = false,
 ): Promise<() => Promise<void>> {
   return dialect.name === "postgres"

@@ -1,3 +1,4 @@
+import { isSameSet } from "../../primitives/same-set.ts";
 import type { Db } from "../../run/database/session.ts";
 import type { FieldInfo, TableInfo } from "../../table/define/table-info.ts";
 import { type Finding, tryValues, typeName } from "../sample/try-values.ts";
@@ -26,8 +27,6 @@ export interface Difference {
 
 type Report = (kind: Difference["kind"], message: string, isDrift?: boolean) => void;
 
-const isSameSet = (a: readonly string[], b: readonly string[]): boolean =>
-  a.length === b.length && a.every((item) => b.includes(item));
 const listed = (names: readonly string[]): string => `(${names.join(", ")})`;
 
 function compareColumn(
@@ -78,7 +77,7 @@ function compareKeys(table: TableInfo, live: LiveTable, { fold }: Catalog, repor
     const has = live.key.length ? `the primary key ${listed(live.key)}` : "no primary key";
     report("key", `has ${has}, but is declared with ${key.length ? listed(key) : "none"}`);
   }
-  const spare = new Set(live.indexes);
+  const undeclared = new Set(live.indexes);
   const wanted = [
     ...table.unique.map((set) => ({ names: columns(set), isUnique: true, isPartial: false })),
     ...table.indexes.map(({ fields, isUnique, where }) => ({
@@ -93,21 +92,15 @@ function compareKeys(table: TableInfo, live: LiveTable, { fold }: Catalog, repor
       if (!!index.where !== isPartial) return false;
       return isUnique ? index.isUnique && isSame(own, names) : fold(`${own}`) === fold(`${names}`);
     });
-    if (isUnique) for (const index of found) spare.delete(index);
+    if (isUnique) for (const index of found) undeclared.delete(index);
     if (found.length || (!isPartial && isSame(names, live.key))) continue;
     const what = isUnique ? "unique constraint or index" : "index";
-    report(
-      isUnique ? "unique" : "index",
-      `has no ${isPartial ? "partial " : ""}${what} on ${listed(names)}`,
-    );
+    const problem = `has no ${isPartial ? "partial " : ""}${what} on ${listed(names)}`;
+    report(isUnique ? "unique" : "index", problem);
   }
-  for (const { isUnique, columns } of spare) {
-    if (isUnique)
-      report(
-        "unique",
-        `is unique on ${listed(columns.map(({ name }) => name))}, which is not declared`,
-        false,
-      );
+  for (const index of undeclared) {
+    const names = listed(index.columns.map(({ name }) => name));
+    if (index.isUnique) report("unique", `is unique on ${names}, which is not declared`, false);
   }
 }
 
@@ -120,7 +113,7 @@ function compareReferences(
 ): void {
   const pairs = (from: readonly string[], to: readonly string[]): string[] =>
     from.map((name, i) => catalog.fold(JSON.stringify([name, to[i]])));
-  const spare = new Set(live.references);
+  const undeclared = new Set(live.references);
   for (const reference of table.references) {
     const target = reference.target();
     const parent = findTable(all, target.table, catalog);
@@ -135,25 +128,20 @@ function compareReferences(
     );
     const what = `foreign key from ${listed(from)} to ${target.table.name} ${listed(to)}`;
     if (!found) report("reference", `has no ${what}`);
-    else spare.delete(found);
+    else undeclared.delete(found);
     for (const [event, option] of [
       ["delete", "onDelete"],
       ["update", "onUpdate"],
     ] as const) {
       const declared = reference[option] ?? "no action";
       if (!found || found[option] === declared) continue;
-      report(
-        "reference",
-        `has on ${event} ${found[option]} for its ${what}, but is declared with ${declared}`,
-      );
+      const has = `on ${event} ${found[option]} for its ${what}`;
+      report("reference", `has ${has}, but is declared with ${declared}`);
     }
   }
-  for (const { columns, table: parent } of spare) {
-    report(
-      "reference",
-      `has a foreign key from ${listed(columns)} to ${parent}, which is not declared`,
-      false,
-    );
+  for (const { columns, table: parent } of undeclared) {
+    const what = `a foreign key from ${listed(columns)} to ${parent}`;
+    report("reference", `has ${what}, which is not declared`, false);
   }
 }
 
@@ -166,7 +154,7 @@ async function compareTable(
   const catalog = CATALOGS[db.dialect];
   const differences: Difference[] = [];
   const name = table.schema ? `${table.schema}.${table.name}` : table.name;
-  const about =
+  const reportOn =
     (column?: string): Report =>
     (kind, problem, isDrift = true) => {
       const message = `${column ? `${name}.${column}` : name} ${problem}`;
@@ -174,36 +162,33 @@ async function compareTable(
     };
   const live = findTable(all, table, catalog);
   if (!live) {
-    about()("table", "is not in the database");
+    reportOn()("table", "is not in the database");
     return differences;
   }
-  const spare = new Map(live.columns.map((column) => [catalog.fold(column.name), column]));
+  const undeclared = new Map(live.columns.map((column) => [catalog.fold(column.name), column]));
   const fields = new Map<LiveColumn, FieldInfo>();
   for (const field of table.fields) {
-    const column = spare.get(catalog.fold(field.column));
+    const column = undeclared.get(catalog.fold(field.column));
     if (column) fields.set(column, field);
   }
   const findings = await tryValues(db, live, fields, warn);
   for (const field of table.fields) {
-    const column = spare.get(catalog.fold(field.column));
-    spare.delete(catalog.fold(field.column));
+    const column = undeclared.get(catalog.fold(field.column));
+    undeclared.delete(catalog.fold(field.column));
     const finding = column && findings.get(column);
     const warnOf = (problem: string): void => warn(`${name}.${field.column} ${problem}`);
     if (finding)
-      compareColumn(field, column, live.isView, catalog, finding, about(field.column), warnOf);
-    else about(field.column)("column", "is not in the database");
+      compareColumn(field, column, live.isView, catalog, finding, reportOn(field.column), warnOf);
+    else reportOn(field.column)("column", "is not in the database");
   }
-  for (const column of spare.values()) {
+  for (const column of undeclared.values()) {
     const isRequired = !column.isNullable && !column.isGenerated && column.default === undefined;
-    about(column.name)(
-      "column",
-      `is not declared${isRequired ? ", and every insert needs it" : ""}`,
-      isRequired,
-    );
+    const problem = `is not declared${isRequired ? ", and every insert needs it" : ""}`;
+    reportOn(column.name)("column", problem, isRequired);
   }
   if (!live.isView) {
-    compareKeys(table, live, catalog, about());
-    compareReferences(table, live, all, catalog, about());
+    compareKeys(table, live, catalog, reportOn());
+    compareReferences(table, live, all, catalog, reportOn());
   }
   return differences;
 }

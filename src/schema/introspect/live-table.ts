@@ -19,7 +19,7 @@ export type Family =
 /** A column as the database has it. */
 export interface LiveColumn {
   readonly name: string;
-  /** Its type as the engine spells it. */
+  /** Its type as the engine writes it. */
   readonly type: string;
   /** Of an array, its elements'. */
   readonly family: Family;

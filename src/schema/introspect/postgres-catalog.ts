@@ -6,7 +6,7 @@ import { sql } from "../../sql/tag.ts";
 import type { ReferentialAction } from "../../table/define/table-info.ts";
 import type { Catalog, Family, LiveColumn, LiveIndex, LiveTable } from "./live-table.ts";
 
-/** Any other type is read as the text that the server spells it with. */
+/** Any other type is read as the server's text for it. */
 const FAMILIES: Readonly<Record<string, Family>> = {
   int2: "integer",
   int4: "integer",

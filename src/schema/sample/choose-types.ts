@@ -4,7 +4,7 @@ import type { LiveColumn, LiveTable } from "../introspect/live-table.ts";
 import { type Candidate, candidatesFor } from "./candidates.ts";
 import { OUTCOMES } from "./round-trip.ts";
 import { defaultsToNow, defaultValues, hasEquality, visitValues } from "./stored-values.ts";
-import { NULL_IN_KEY, problemsOf, Trial, withoutEquality } from "./trial.ts";
+import { describeOutcomes, NULL_IN_KEY, Trial, withoutEquality } from "./trial.ts";
 
 /** How to declare a column. */
 export interface Choice {
@@ -116,7 +116,11 @@ export async function chooseTypes(
       isTime && column.precision > 3 && (!hasValues || !!unseen || table.key.includes(column.name));
     const { entry, now } = choose(survey, column, defaults, needsMicroseconds, dialect);
     const { code, trial } = entry;
-    const problems = problemsOf(code, trial.outcome, now ? "exact" : trial.outcomeOf(defaults));
+    const problems = describeOutcomes(
+      code,
+      trial.outcome,
+      now ? "exact" : trial.outcomeOf(defaults),
+    );
     if (hasNull && !column.isNullable) problems.push(NULL_IN_KEY);
     if (dialect === "sqlite" && isTime && !hasValues && !table.isView)
       problems.push(`holds no value that shows its format, so ${code} is a guess`);

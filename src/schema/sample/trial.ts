@@ -40,7 +40,7 @@ const CONSEQUENCES: Readonly<Record<Exclude<Outcome, "exact">, string>> = {
 };
 
 /** What to say of a column whose stored values, and whose default, have these outcomes. */
-export function problemsOf(type: string, stored: Outcome, byDefault: Outcome): string[] {
+export function describeOutcomes(type: string, stored: Outcome, byDefault: Outcome): string[] {
   const problems = [];
   if (stored !== "exact") problems.push(`holds values that ${type} ${CONSEQUENCES[stored]}`);
   if (byDefault !== "exact" && byDefault !== stored)

@@ -4,7 +4,7 @@ import * as t from "../../shape/t.ts";
 import type { FieldInfo } from "../../table/define/table-info.ts";
 import type { LiveColumn, LiveTable } from "../introspect/live-table.ts";
 import { defaultValues, hasEquality, visitValues } from "./stored-values.ts";
-import { NULL_IN_KEY, problemsOf, Trial, withoutEquality } from "./trial.ts";
+import { describeOutcomes, NULL_IN_KEY, Trial, withoutEquality } from "./trial.ts";
 
 /** How a declared field fares on what its column stores. */
 export interface Finding {
@@ -53,7 +53,11 @@ export async function tryValues(
     const trial = trials.get(column) as Trial;
     const isLeftToIt = !field.default || field.default.kind === "sql";
     const defaults = isLeftToIt ? await defaultValues(db, column) : [];
-    const problems = problemsOf(typeName(trial.type), trial.outcome, trial.outcomeOf(defaults));
+    const problems = describeOutcomes(
+      typeName(trial.type),
+      trial.outcome,
+      trial.outcomeOf(defaults),
+    );
     const isProven = !problems.length && (withValues.has(column) || defaults.length > 0);
     if (withNull.has(column) && !column.isNullable) problems.push(NULL_IN_KEY);
     if (!(await hasEquality(db, table, column))) problems.push(withoutEquality(column));

@@ -1,7 +1,7 @@
 import { DbError } from "../../error/db-error.ts";
 import type { Dialect } from "../dialects/dialect.ts";
 import { unquote } from "../parse/unquote.ts";
-import { atLine, move, type ScriptStatement, scriptStatement } from "./statement.ts";
+import { atLine, boundaryOf, type ScriptStatement, scriptStatement } from "./statement.ts";
 import { readVirtualTable, type VirtualTable } from "./virtual-tables.ts";
 
 // sqlite3 dumps a virtual table as a row of the schema and the tables that its module keeps. Most
@@ -103,7 +103,7 @@ export function adaptSqliteDump(
       throw atLine(error as DbError, line);
     }
   });
-  const commit = adapted.findLastIndex((statement) => move(statement) === "commits");
+  const commit = adapted.findLastIndex((statement) => boundaryOf(statement) === "commits");
   adapted.splice(commit < 0 ? adapted.length : commit, 0, ...rebuilds);
   return adapted;
 }

@@ -23,7 +23,7 @@ export function atLine(error: DbError, line: number): DbError {
 }
 
 /** What a statement does to the outermost transaction. */
-export function move({
+export function boundaryOf({
   traits: { verb, effect },
   text,
 }: ScriptStatement): "opens" | "commits" | "undoes" | undefined {
