@@ -160,6 +160,20 @@ for (const dialect of ["sqlite", "postgres"]) {
     },
   );
 
+  check("pull and check leave another tool's ledger out, unless it is named", async (app, load) => {
+    await load(`create table notes (id integer primary key);
+      create table _prisma_migrations (id text primary key);
+      create table schema_migrations (version text primary key)`);
+    const { tables } = JSON.parse(await succeed(app.rowkit("pull --out all.ts --json")));
+    assert.deepEqual(tables, ["notes"]);
+    await succeed(app.rowkit("pull --table notes,schema_migrations --out both.ts"));
+    await load("drop table schema_migrations");
+    const checked = await succeed(app.rowkit("check both.ts --strict"));
+    assert.match(checked, /^skip +schema_migrations.*1 table checked/s);
+    const named = await app.rowkit("check both.ts --table schema_migrations");
+    assert.match(named.out, /^drift +schema_migrations is not in the database/);
+  });
+
   check("pull copes with odd names and types", async (app, load) => {
     await load(ODD[dialect]);
     const { first } = await pullAndRead(app);

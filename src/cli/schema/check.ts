@@ -1,3 +1,4 @@
+import { isOtherLedger } from "../../migrate/ledger/other-ledgers.ts";
 import { findDrift } from "../../schema/introspect/find-drift.ts";
 import { infoOf } from "../../table/define/table.ts";
 import { type Command, counted, namesIn } from "../command.ts";
@@ -11,9 +12,11 @@ export const check: Command = {
   operands: ["<module>"],
   options: ["url", "table", "strict"],
   async run({ operands: [path = ""], options, result, say }) {
-    const tables = (await loadTables(path, namesIn(options.table))).map((each) =>
-      infoOf(each, path),
-    );
+    const names = namesIn(options.table);
+    const declared = (await loadTables(path, names)).map((each) => infoOf(each, path));
+    const ledgers = names ? [] : declared.filter(({ name }) => isOtherLedger(name));
+    const tables = declared.filter((table) => !ledgers.includes(table));
+    for (const { name } of ledgers) say(`skip   ${name} is another tool's ledger`);
     const warnings: string[] = [];
     const found = await withDatabase(options, "read", (db) =>
       findDrift(db, tables, (message) => warnings.push(message)),

@@ -1,4 +1,5 @@
 import { LEDGER } from "../../migrate/ledger/ledger.ts";
+import { isOtherLedger } from "../../migrate/ledger/other-ledgers.ts";
 import { CATALOGS } from "../../schema/introspect/catalogs.ts";
 import { chooseTypes } from "../../schema/sample/choose-types.ts";
 import { type Command, counted, namesIn } from "../command.ts";
@@ -20,15 +21,18 @@ export const pull: Command = {
     const text = await withDatabase(options, "read", async (db) => {
       const catalog = CATALOGS[db.dialect];
       const schemas = namesIn(options.schema);
+      const names = namesIn(options.table);
+      const isLedger = (name: string): boolean =>
+        name === LEDGER || (!names && isOtherLedger(name));
       const all = (await catalog.read(db, schemas ?? [], warn)).filter(
         ({ schema, name, columns }) =>
-          name !== LEDGER && columns.length && (schemas?.includes(schema) ?? true),
+          !isLedger(name) && columns.length && (schemas?.includes(schema) ?? true),
       );
       const empty = schemas?.find((name) => !all.some(({ schema }) => schema === name));
       if (empty !== undefined)
         throw new Error(`The database has no table in the schema "${empty}"`);
       if (!all.length) throw new Error("The database has no table");
-      const tables = pickTables(all, namesIn(options.table), (table) => table, "The database");
+      const tables = pickTables(all, names, (table) => table, "The database");
       const choices = [];
       for (const table of tables) {
         choices.push(...(await chooseTypes(db, table, warn)));
