@@ -18,6 +18,7 @@ const LEVELS = [
       "builder",
       "define",
       "expression",
+      "names",
       "page",
       "relation",
       "store",

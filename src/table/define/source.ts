@@ -4,8 +4,8 @@ import { loosely } from "../../shape/decode/decode-plan.ts";
 import { type Row as RowShape, RowType } from "../../shape/row.ts";
 import { Deferred, deferred, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
 import { quoteName, separated } from "../../sql/tag.ts";
-import { writeName } from "../builder/name-clashes.ts";
-import type { Origin } from "../builder/name-uses.ts";
+import { writeName } from "../names/name-clashes.ts";
+import type { Origin } from "../names/name-uses.ts";
 import type { Encodable } from "./encode-field.ts";
 import { TEXT } from "./option-rules.ts";
 
