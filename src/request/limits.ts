@@ -1,5 +1,6 @@
 import type { OptionRules } from "../arguments/check-options.ts";
 import { type DbError, isDbError } from "../error/db-error.ts";
+import { utf8Length } from "../primitives/utf8-length.ts";
 import { parseJson } from "../shape/formats/json-text.ts";
 import { refusal } from "./refusal.ts";
 import { markRounded } from "./rounded-number.ts";
@@ -34,14 +35,11 @@ export const COUNT: OptionRules[string] = [
   "a whole number, 1 or more",
 ];
 
-/** A text's length in UTF-8. */
-export const byteLength = (text: string): number => new TextEncoder().encode(text).length;
-
 /** Throws `invalid_input` if texts and bytes, taken together, are longer than `most` bytes. */
 export function checkLength(parts: readonly unknown[], at: string, most: number): void {
   let left = most;
   for (const part of parts) {
-    if (typeof part === "string") left -= part.length > left ? part.length : byteLength(part);
+    if (typeof part === "string") left -= part.length > left ? part.length : utf8Length(part);
     else if (part instanceof Uint8Array) left -= part.length;
     if (left < 0) throw tooLong(at, most);
   }
@@ -55,7 +53,7 @@ function checkSize(value: unknown, at: string, most: number): void {
   let left = most;
   const visit = (item: unknown, depth: number): void => {
     if (typeof item === "string") {
-      left -= item.length > left ? item.length : byteLength(JSON.stringify(item));
+      left -= item.length > left ? item.length : utf8Length(JSON.stringify(item));
     } else if (item instanceof Uint8Array) left -= item.length;
     else if (typeof item !== "object" || !item) left -= String(item).length;
     else if (depth === LIMITS.jsonDepth) throw refusal(at, `must nest at most ${depth} deep`);

@@ -1,5 +1,5 @@
-import type { Codec, ColumnKind } from "../shape/column.ts";
-import { MISMATCH } from "../shape/column.ts";
+import { fromBase64 } from "../primitives/base64.ts";
+import { type Codec, type ColumnKind, MISMATCH } from "../shape/column.ts";
 import { readTimestamp } from "../shape/columns/times.ts";
 import { parseBytea } from "../shape/formats/postgres-text.ts";
 
@@ -30,8 +30,7 @@ function readDecimal(text: string): unknown {
 function readBytes(text: string): unknown {
   if (/^\\x[\da-f]*$/i.test(text) && text.length % 2 === 0) return parseBytea(text);
   if (text.length % 4 || !/^[\w+/-]*={0,2}$/.test(text)) return MISMATCH;
-  const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
-  return Uint8Array.from(binary, (byte) => byte.charCodeAt(0));
+  return fromBase64(text);
 }
 
 const asItIs: TextFormat = { read: (text) => text };

@@ -155,5 +155,3 @@ export const SYNTAXES: Readonly<Record<DialectName, Syntax>> = { sqlite, postgre
 export function byDialect(write: (syntax: Syntax) => Fragment): Sql {
   return deferred(({ target }) => write(SYNTAXES[target.dialect.name]));
 }
-
-export { byDialect as spelled, SYNTAXES as SPELLINGS, type Syntax as Spelling };

@@ -1,10 +1,11 @@
+import { utf8Length } from "../../primitives/utf8-length.ts";
 import type { Param } from "../../shape/column.ts";
 import type { TableInfo } from "../../table/define/table-info.ts";
-import { byteLength, checkLength, LIMITS } from "../limits.ts";
+import { checkLength, LIMITS } from "../limits.ts";
 import { type Refusals, refusal } from "../refusal.ts";
 
 function sizeOf(param: Param | undefined): number {
-  if (typeof param === "string") return byteLength(param);
+  if (typeof param === "string") return utf8Length(param);
   return param instanceof Uint8Array ? param.length : 0;
 }
 

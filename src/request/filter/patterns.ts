@@ -1,4 +1,5 @@
 import type { DbError } from "../../error/db-error.ts";
+import { utf8Length } from "../../primitives/utf8-length.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import {
@@ -8,7 +9,7 @@ import {
   like,
   startsWith,
 } from "../../table/expression/text-search.ts";
-import { byteLength, LIMITS } from "../limits.ts";
+import { LIMITS } from "../limits.ts";
 import { refusal } from "../refusal.ts";
 
 /** How many letters a search that ignores case replaces. Throws `invalid_input` for too many. */
@@ -34,7 +35,7 @@ export function matches(
   if (skeleton.endsWith("\\")) throw refusal(at, "can't end in a lone backslash: double it");
   // SQLite's GLOB puts brackets around each of its own wildcards.
   const asGlob = (ignoreCase ? foldCase(pattern)[0] : pattern).replace(/[*?[]/g, "[$&]");
-  if (byteLength(asGlob) <= LIMITS.patternBytes) return like(subject, pattern, options);
+  if (utf8Length(asGlob) <= LIMITS.patternBytes) return like(subject, pattern, options);
 
   const [all, before, after] = /^(%?)[^%_]+(%?)$/.exec(skeleton) ?? [];
   if (!all) {
