@@ -71,7 +71,11 @@ function ownServer() {
     );
     return { ...tls, hba_file, ssl: "on", unix_socket_directories: folder };
   }).then(async (server) => {
-    await asAdmin(`create schema "My App"; create table "My App".notes (id int)`, server.url);
+    // Bun.SQL refuses the single round of hashing that makes the other tests' logins quick.
+    const setUp = `select set_config(name, '4096', false) from pg_settings where name = 'scram_iterations';
+      alter role postgres password 'postgres';
+      create schema "My App"; create table "My App".notes (id int)`;
+    await asAdmin(setUp, server.url);
     return { ...server, folder, port: new URL(server.url).port };
   });
   return started;
