@@ -59,9 +59,11 @@ function redact(message: string, { text = "", args = [] }: Attempt): string {
 function advice({ message, isMistyped }: Diagnosis, { args }: Attempt): string {
   if (!args?.length) return "";
   if (/near "[?$]\d*"/.test(message)) {
-    return ". A bound value can't stand there: use sql.id for a name, and sql`…` for SQL";
+    return ". A bound value can't stand there: use sql.id for a name, sql`…` for SQL, and flag ? sql`…` : sql`` for an optional part";
   }
-  return isMistyped ? ". If a parameter got the wrong type, give it one with sql.value" : "";
+  return isMistyped
+    ? `. If a parameter got the wrong type, cast it, as in \${value}::int, or use sql.value`
+    : "";
 }
 
 /** Turns whatever a driver threw into a `DbError` that is safe to print. */

@@ -45,6 +45,14 @@ export function isStalePlan(fault: DriverFault): boolean {
   );
 }
 
+/** Whether the server refused a statement, before it ran, as it would for a mistyped parameter. */
+export function isRefusedType(fault: DriverFault): boolean {
+  const code = sqlState(fault) ?? "";
+  // The context of a data error names the parameter only if the error arose in binding it.
+  if (code.startsWith("22")) return /^[^\n]*\$\d+( = .*)?$/s.test(String(fault.where));
+  return /^42(P08|P18|725|804|846|883)$/.test(code);
+}
+
 /** The SQLSTATE of an error from any Postgres driver. */
 export function sqlState(fault: DriverFault): string | undefined {
   // Bun.SQL keeps the SQLSTATE in `errno`.

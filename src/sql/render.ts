@@ -18,9 +18,9 @@ export function dialectNamed(name: DialectName): Dialect {
  * not be a whole statement. Throws `misuse` or `invalid_input`, as running it would.
  */
 export function render(query: Fragment, dialect: DialectName): { text: string; args: Param[] } {
-  const writer = write(asSql(query, "render"), {
-    dialect: dialectNamed(dialect),
-    dates: undefined,
-  });
-  return { text: writer.toString(), args: writer.args };
+  const target = { dialect: dialectNamed(dialect), dates: undefined };
+  const writer = write(asSql(query, "render"), target);
+  const text = writer.toString();
+  const { args, values } = writer;
+  return (args.length && target.dialect.typeParams?.(text, args, values, true)) || { text, args };
 }

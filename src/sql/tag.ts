@@ -1,6 +1,6 @@
 import { misuse } from "../error/db-error.ts";
-import { type Column, columnType } from "../shape/column.ts";
-import { stringifyJson } from "../shape/formats/json-text.ts";
+import { type Column, type ColumnType, columnType } from "../shape/column.ts";
+import { json } from "../shape/columns/json.ts";
 import { storableText } from "../shape/formats/storable.ts";
 import type { Value } from "./compile/encode.ts";
 import { asSql, deferred, type Fragment, Sql, trusted } from "./fragment.ts";
@@ -75,6 +75,8 @@ function combine(conditions: readonly unknown[], operator: string): Fragment {
   return new Sql(undefined, [trusted(open), inside, trusted(close)]);
 }
 
+const JSON_VALUE = /* @__PURE__ */ json() as ColumnType;
+
 const helpers: { [Name in keyof SqlTag]: SqlTag[Name] } = {
   params,
   id: (...names) => trusted((names.length ? names : [""]).map(quoteName).join(".")),
@@ -85,7 +87,7 @@ const helpers: { [Name in keyof SqlTag]: SqlTag[Name] } = {
   },
   and: (...conditions) => combine(conditions, "and"),
   or: (...conditions) => combine(conditions, "or"),
-  json: (value) => deferred(() => stringifyJson(value)),
+  json: (value) => new TypedValue(value, JSON_VALUE, false),
   value: (value, column) => new TypedValue(value, columnType(column, "sql.value"), true),
   dialect(fragments) {
     const sqlite = asSql(fragments?.sqlite, "sql.dialect's sqlite");

@@ -5,17 +5,22 @@ import { Deferred, Sql } from "./fragment.ts";
 export class TypedValue extends Sql {
   readonly #value: unknown;
   readonly column: ColumnType;
+  readonly isCast: boolean;
 
   /** Without `isCast`, Postgres types it by its context, as it does a bare value. */
   constructor(value: unknown, column: ColumnType, isCast: boolean) {
     const part = new Deferred((writer) => {
       const { dialect } = writer.target;
+      writer.values[writer.args.length] = this;
       const placeholder = writer.bind(column.encode(value, dialect.name));
-      return writer.bound(isCast ? dialect.cast(placeholder, column) : placeholder);
+      return writer.bound(
+        isCast && !dialect.typeParams ? dialect.cast(placeholder, column) : placeholder,
+      );
     });
     super(undefined, [part]);
     this.#value = value;
     this.column = column;
+    this.isCast = isCast;
   }
 
   static value(typed: TypedValue): unknown {

@@ -1,5 +1,6 @@
 import { misuse } from "../../error/db-error.ts";
 import { dialectNamed } from "../../sql/render.ts";
+import { retyping } from "../connection/retyping.ts";
 import type { Driver } from "../driver.ts";
 import { batchDb } from "./database.ts";
 import { interactiveDb } from "./interactive-database.ts";
@@ -21,7 +22,7 @@ export function fromDriver(driver: Driver, options?: DbOptions): Db {
   }
   return (driver.reserve ? interactiveDb : batchDb)(
     driver,
-    driver,
+    driver.dialect === "postgres" ? retyping(driver) : driver,
     dialectNamed(driver.dialect),
     options,
   );

@@ -50,9 +50,9 @@ let declared = 0;
 /** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
 async function declare(tx: Transaction, { statement, signal }: SourceRequest): Promise<RowSource> {
   const name = `rowkit_cursor_${++declared}`;
-  const { traits, shape } = statement;
+  const { traits, shape, typing } = statement;
   const text = `declare ${name} no scroll cursor for ${statement.text}`;
-  await tx.send({ text, args: statement.args, traits, once: true }, signal);
+  await tx.send({ text, args: statement.args, traits, typing, once: true }, signal);
   const send = (text: string, signal?: AbortSignal): Result | Promise<Result> =>
     tx.current().send({ text, args: [], traits, shape, once: true }, signal);
   return {

@@ -2,6 +2,7 @@ import type { Param } from "../../shape/column.ts";
 import type { Shape } from "../../shape/row.ts";
 import type { Dialect } from "../dialects/dialect.ts";
 import { Deferred, Sql } from "../fragment.ts";
+import type { Typing } from "../param-types/typed-text.ts";
 import { checkCodePlaces } from "../parse/code-places.ts";
 import { readTraits, type Traits } from "../parse/traits.ts";
 import { encodeValue, type Target } from "./encode.ts";
@@ -21,6 +22,11 @@ export interface Statement {
    * @internal
    */
   readonly shape?: Shape | undefined;
+  /**
+   * On Postgres, the other ways to type its parameters.
+   * @internal
+   */
+  readonly typing?: Typing | undefined;
   /** Set when the text is unlikely to run again, so that preparing it would only fill a cache. */
   readonly once?: boolean;
 }
@@ -79,16 +85,20 @@ export function compile(fragment: Sql, target: Target): Statement {
     const args: Param[] = new Array(values.length);
     for (let i = 0; i < values.length; i++) args[i] = encodeValue(values[i], target);
     const { text, traits } = template.plain;
-    checkCodePlaces(traits.codePlaces, values);
-    return { text, args, traits, shape };
+    return finish({ text, args, traits, shape }, values, dialect);
   }
   const writer = write(fragment, target);
   const text = writer.toString();
   const traits = traitsOf(text, dialect);
-  checkCodePlaces(traits.codePlaces, writer.values);
-  if (template && !dialect.bindValue && !dialect.hasLoneParams?.(text, traits)) {
-    template.plain = { text, traits };
-  }
-  const typed = writer.args.length && dialect.typeLoneParams?.(text, traits, writer.values);
-  return { text: typed || text, args: writer.args, traits, shape };
+  if (template && !dialect.bindValue) template.plain = { text, traits };
+  return finish({ text, args: writer.args, traits, shape }, writer.values, dialect);
+}
+
+/** Checks and types the parameters. `values` has what the user gave for each. */
+function finish(statement: Statement, values: readonly unknown[], dialect: Dialect): Statement {
+  const { args, traits, shape } = statement;
+  checkCodePlaces(traits.codePlaces, values);
+  if (!dialect.typeParams || !args.length) return statement;
+  const typed = dialect.typeParams(statement.text, args as Param[], values);
+  return { text: typed.text, args: typed.args, traits, shape, typing: typed.typing };
 }

@@ -9,7 +9,7 @@ export const WRITTEN: unique symbol = Symbol();
 export class Writer {
   readonly target: Target;
   readonly args: Param[] = [];
-  /** The bare values behind `args`, at the same positions. */
+  /** What the user gave for each of `args`: a bare value or a `TypedValue`. A list leaves a hole. */
   readonly values: unknown[] = [];
   /** The length of the text so far. */
   length = 0;
@@ -34,7 +34,8 @@ export class Writer {
     if (!text) return WRITTEN;
     // Two pieces must not fuse into a comment's opening, or into a longer name or placeholder.
     const joint = (this.#pieces.at(-1)?.at(-1) ?? "") + text[0];
-    const fuses = joint === "--" || joint === "/*" || joint === "''" || /\w\$|\?\w/.test(joint);
+    const fuses =
+      joint === "--" || joint === "/*" || joint === "''" || /[\w$\x80-\uffff]\$|\?\w/.test(joint);
     const extendsParam = this.#settled === this.#pieces.length && /^\w\w/.test(joint);
     const piece = fuses || extendsParam ? ` ${text}` : text;
     this.#pieces.push(piece);

@@ -3,6 +3,7 @@ import type { BoundedCache } from "../../primitives/bounded-cache.ts";
 import type { ColumnType, DialectName, Param } from "../../shape/column.ts";
 import type { Values } from "../../shape/decode/decode-plan.ts";
 import type { ComparedRow } from "../compile/tuple-lists.ts";
+import type { TypedText } from "../param-types/typed-text.ts";
 import type { Lexicon } from "../parse/tokenizer.ts";
 import type { Traits } from "../parse/traits.ts";
 
@@ -50,8 +51,9 @@ export interface Dialect {
   list(list: EncodedList, isNegated: boolean, bind: Bind): [operator: string, inside: string];
   /** Whether a query may write all the same, through a function that it calls. */
   mayWrite?(text: string): boolean;
-  /** For a dialect that types parameters by context: gives a type to those that have none. */
-  typeLoneParams?(text: string, traits: Traits, values: readonly unknown[]): string;
-  /** Whether `typeLoneParams` could change this text. */
-  hasLoneParams?(text: string, traits: Traits): boolean;
+  /**
+   * For a dialect that types parameters by context: casts them, those of `sql.value` too. `values`
+   * has what the user gave for each. With `isPlain` there are no other casts than those.
+   */
+  typeParams?(text: string, args: Param[], values: readonly unknown[], isPlain?: true): TypedText;
 }

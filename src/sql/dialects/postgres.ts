@@ -3,7 +3,7 @@ import { BoundedCache } from "../../primitives/bounded-cache.ts";
 import type { ColumnType, Param } from "../../shape/column.ts";
 import { postgresValues } from "../../shape/decode/postgres-values.ts";
 import { arrayLiteral } from "../../shape/formats/postgres-text.ts";
-import { findLoneParams, typeLoneParams } from "../lone-params.ts";
+import { declareParams, typeParams } from "../param-types/typing.ts";
 import { queryMayWrite } from "../parse/may-write.ts";
 import { afterQuote, type Lexicon } from "../parse/tokenizer.ts";
 import type { Bind, Dialect, EncodedList } from "./dialect.ts";
@@ -53,8 +53,11 @@ function list(
     cast(bind(arrayLiteral(column)), types[i], "[]");
   const [first = []] = columns;
   if (columns.length < 2) {
+    // Against `citext`, a cast to text would make the comparison case-sensitive.
+    const scalars = (): string =>
+      types[0]?.codec.cast === "text" ? bind(arrayLiteral(first)) : array(first, 0);
     // An empty list may be one of tuples, and a parameter can't be an array of those.
-    return [isNegated ? "<> all" : "= any", first.length ? array(first, 0) : "'{}'"];
+    return [isNegated ? "<> all" : "= any", first.length ? scalars() : "'{}'"];
   }
   const operator = isNegated ? "not in" : "in";
   if (row || columns.every((_, i) => types[i]?.codec.cast)) {
@@ -88,7 +91,6 @@ export const postgres: Dialect = {
   cast,
   list,
   mayWrite: (text) => queryMayWrite(text, lexicon),
-  hasLoneParams: (text, traits) => findLoneParams(text, traits, lexicon).length > 0,
-  typeLoneParams: (text, traits, values) =>
-    typeLoneParams(text, findLoneParams(text, traits, lexicon), values),
+  typeParams: (text, args, values, isPlain) =>
+    (isPlain ? declareParams : typeParams)(text, args, values, lexicon),
 };

@@ -8,10 +8,12 @@ const ENDS_CLAUSE =
   /^(|[);]|where|group|having|order|limit|offset|union|intersect|except|returning|on|for)$/;
 const ENDS_ITEM = /^(,|and|or|asc|desc|nulls|collate|left|inner|join)$/;
 
+/** A parameter's position, and whether it is in an order or a grouping. */
+export type CodePlace = readonly [index: number, isKey: boolean];
+
 /** Finds the parameters that are a whole condition, or a whole step of an order or a grouping. */
 export class CodePlaces {
-  /** Their positions among the statement's parameters. */
-  readonly found: number[] = [];
+  readonly found: CodePlace[] = [];
   #count = 0;
   #depth = 0;
   /** The depths of the `by` lists, and of the `between`s that still lack their `and`. */
@@ -25,7 +27,7 @@ export class CodePlaces {
   see(word: string, isParam?: boolean): void {
     const endsClause = ENDS_CLAUSE.test(word);
     if (this.#candidate !== undefined && (endsClause || ENDS_ITEM.test(word))) {
-      this.found.push(this.#candidate);
+      this.found.push([this.#candidate, this.#lists.has(this.#depth)]);
     }
     this.#candidate = isParam && this.#opens ? this.#count : undefined;
     if (isParam) this.#count++;
@@ -42,12 +44,13 @@ export class CodePlaces {
   }
 }
 
-/** Throws `misuse` if a string is bound in one of those places. */
-export function checkCodePlaces(places: readonly number[], values: readonly unknown[]): void {
-  for (const place of places) {
-    if (typeof values[place] !== "string") continue;
+/** Throws `misuse` for a string in one of those places, and for what would be a column's number. */
+export function checkCodePlaces(places: readonly CodePlace[], values: readonly unknown[]): void {
+  for (const [index, isKey] of places) {
+    const value = values[index];
+    if (typeof value !== "string" && !(isKey && /^[1-9]\d*$/.test(String(value)))) continue;
     throw misuse(
-      "A string is bound as a value, so it can't be a condition or an order: use sql`…` or sql.id",
+      "A bound value is a constant, so it can't be a condition or an order: use sql`…` or sql.id",
     );
   }
 }

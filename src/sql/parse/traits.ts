@@ -1,5 +1,5 @@
 import { misuse } from "../../error/db-error.ts";
-import { CodePlaces } from "./code-places.ts";
+import { type CodePlace, CodePlaces } from "./code-places.ts";
 import { statementEnds } from "./statement-ends.ts";
 import { type Lexicon, type TokenKind, tokenize } from "./tokenizer.ts";
 
@@ -22,7 +22,7 @@ export interface Traits {
   /** Whether each row that it counts is a new one: an insert that can't turn into an update. */
   readonly onlyInserts: boolean;
   /** The parameters that stand where a string is surely meant as SQL. */
-  readonly codePlaces: readonly number[];
+  readonly codePlaces: readonly CodePlace[];
 }
 
 const READ = /^(select|values|table)$/;
