@@ -72,6 +72,8 @@ export interface Codec<T = unknown> {
   hint?(value: unknown): string | false;
   /** Of `t.formatted`: ISO text as SQLite stores it. */
   formatTime?(iso: string): string;
+  /** The SQL types that a custom type names for its column. */
+  readonly sqlType?: Readonly<Partial<Record<DialectName, string>>> | undefined;
   /** An enum's members. */
   readonly members?: readonly string[];
   /** An array's element type. */
@@ -87,16 +89,24 @@ export class ColumnType<T = unknown> implements Column<T> {
   readonly isNullable: boolean;
   /** The name given to `from`. */
   readonly source: string | undefined;
+  /** Set if `source` is a table's column, which inside a nested row always has the row's prefix. */
+  readonly isOfTable: boolean;
   #nullable: ColumnType<T | null> | undefined;
 
-  constructor(codec: Codec<T>, isNullable = false, source?: string) {
+  constructor(codec: Codec<T>, isNullable = false, source?: string, isOfTable = false) {
     this.codec = codec;
     this.isNullable = isNullable;
     this.source = source;
+    this.isOfTable = isOfTable;
   }
 
   nullable(): Column<T | null> {
-    this.#nullable ??= new ColumnType(this.codec as Codec<T | null>, true, this.source);
+    this.#nullable ??= new ColumnType(
+      this.codec as Codec<T | null>,
+      true,
+      this.source,
+      this.isOfTable,
+    );
     return this.#nullable;
   }
 

@@ -9,7 +9,37 @@ export interface Row<T> {
   readonly [OUTPUT]: T;
   /** As a nested row: `null` when all of its columns are NULL, as after a left join. */
   nullable(): Row<T | null>;
+  /** The same row with more fields. One that it has already is replaced. */
+  extend<R, More extends Fields>(
+    this: Reading<R>,
+    fields: More,
+  ): Row<Reshaped<R, Omit<NonNullable<R>, keyof More> & { [N in keyof More]: Infer<More[N]> }>>;
+  /** The same row with only these fields. Throws `misuse` for one that it lacks. */
+  pick<R, Name extends keyof NonNullable<R>>(
+    this: Reading<R>,
+    ...names: Name[]
+  ): Row<Reshaped<R, Pick<NonNullable<R>, Name>>>;
+  /** The same row without these fields. Throws `misuse` for one that it lacks. */
+  omit<R, Name extends keyof NonNullable<R>>(
+    this: Reading<R>,
+    ...names: Name[]
+  ): Row<Reshaped<R, Omit<NonNullable<R>, Name>>>;
 }
+
+/**
+ * What `t.row` takes.
+ * @internal
+ */
+export type Fields = Record<string, Column<unknown> | Row<unknown>>;
+
+/**
+ * `New` as one plain object, which is nullable if `Old` is.
+ * @internal
+ */
+export type Reshaped<Old, New> = { [Name in keyof New]: New[Name] } | Extract<Old, null>;
+
+/** Carries a query's row type, for the type checker only. */
+export declare const ROW: unique symbol;
 
 /** What rows can be read as: a column type (for one-column rows), a row, or a Standard Schema. */
 export type Shape<T = unknown> = Column<T> | Row<T> | StandardSchema<T>;
@@ -22,9 +52,15 @@ export interface Reading<T> {
   readonly [OUTPUT]: T;
 }
 
-/** The TypeScript type that a shape reads. */
+/** The TypeScript type that a shape reads, or that of a query's rows. */
 export type Infer<S> =
-  S extends Reading<infer T> ? T : S extends StandardSchema<infer T> ? T : never;
+  S extends Reading<infer T>
+    ? T
+    : S extends StandardSchema<infer T>
+      ? T
+      : S extends { readonly [ROW]: infer T }
+        ? T
+        : never;
 
 /** The one class behind {@linkcode Row}. */
 export class RowType<T = unknown> implements Row<T> {
@@ -40,6 +76,36 @@ export class RowType<T = unknown> implements Row<T> {
   nullable(): Row<T | null> {
     return new RowType(this.fields, true);
   }
+
+  extend(fields: Fields): Row<never> {
+    return checked({ ...Object.fromEntries(this.fields), ...fields }, this.isNullable);
+  }
+
+  pick(...names: PropertyKey[]): Row<never> {
+    return this.#keep(names, true);
+  }
+
+  omit(...names: PropertyKey[]): Row<never> {
+    return this.#keep(names, false);
+  }
+
+  #keep(names: readonly PropertyKey[], isNamed: boolean): Row<never> {
+    const unknown = names.find((name) => !this.fields.some(([own]) => own === name));
+    if (unknown !== undefined) throw misuse(`The row has no field "${String(unknown)}"`);
+    const kept = this.fields.filter(([name]) => names.includes(name) === isNamed);
+    return checked(Object.fromEntries(kept), this.isNullable);
+  }
+}
+
+/** A row of these fields. Its type is for the caller to state. */
+function checked(fields: object, isNullable = false): Row<never> {
+  const entries: [string, unknown][] = Object.entries(fields ?? {});
+  for (const [name, type] of entries) {
+    if (type instanceof ColumnType || type instanceof RowType) continue;
+    throw misuse(`The field "${name}" must be a column type such as t.text, not ${describe(type)}`);
+  }
+  if (!entries.length) throw misuse("t.row needs at least one field");
+  return new RowType(entries as [string, ColumnType | RowType][], isNullable);
 }
 
 /**
@@ -50,11 +116,5 @@ export class RowType<T = unknown> implements Row<T> {
 export function row<Fields extends Record<string, Column<unknown> | Row<unknown>>>(
   fields: Fields,
 ): Row<{ [Name in keyof Fields]: Infer<Fields[Name]> }> {
-  const entries: [string, unknown][] = Object.entries(fields ?? {});
-  for (const [name, type] of entries) {
-    if (type instanceof ColumnType || type instanceof RowType) continue;
-    throw misuse(`The field "${name}" must be a column type such as t.text, not ${describe(type)}`);
-  }
-  if (!entries.length) throw misuse("t.row needs at least one field");
-  return new RowType(entries as [string, ColumnType | RowType][], false);
+  return checked(fields);
 }

@@ -1,14 +1,15 @@
 import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
 import { ColumnType } from "../shape/column.ts";
-import { type Infer, RowType, type Shape } from "../shape/row.ts";
+import { type Infer, type ROW, RowType, type Shape } from "../shape/row.ts";
 import { isStandardSchema } from "../shape/standard-schema.ts";
-import type { Writer } from "./compile/writer.ts";
+import { display } from "./compile/display.ts";
+import type { Target } from "./compile/encode.ts";
+import { templateFor } from "./compile/template.ts";
+import { WRITTEN, Writer } from "./compile/writer.ts";
 
 /** Marks a fragment, for the type checker only. */
 export declare const FRAGMENT: unique symbol;
-/** Carries a query's row type, for the type checker only. */
-export declare const ROW: unique symbol;
 
 /** A piece of SQL with its values. It is immutable, and does nothing until it is run. */
 export interface Fragment {
@@ -64,6 +65,15 @@ export class Sql implements Fragment {
     return new Sql(this.#strings, this.#values, shape) as Fragment as Query<Infer<S>>;
   }
 
+  /** What `console.log` shows, on every runtime: the SQL, and no value. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    try {
+      return `sql\`${write(this, { dialect: display, dates: undefined })}\``;
+    } catch (error) {
+      return `sql\`…\` (${(error as Error).message})`;
+    }
+  }
+
   static strings(fragment: Sql): readonly string[] | undefined {
     return fragment.#strings;
   }
@@ -75,6 +85,31 @@ export class Sql implements Fragment {
   static shape(fragment: Sql): Shape | undefined {
     return fragment.#shape;
   }
+}
+
+/** Writes a fragment out, with a stack of its own: fragments can nest deeper than calls can. */
+export function write(fragment: Sql, target: Target): Writer {
+  const writer = new Writer(target);
+  const stack: [pieces: readonly string[] | undefined, values: readonly unknown[], next: number][] =
+    [[undefined, [fragment], 0]];
+  for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
+    const [pieces, values] = frame;
+    const at = frame[2]++;
+    if (pieces) writer.text(pieces[at] as string);
+    if (at === values.length) {
+      stack.pop();
+      continue;
+    }
+    const value = values[at];
+    const part = value instanceof Deferred ? value.expand(writer) : value;
+    if (part instanceof Sql) {
+      const strings = Sql.strings(part);
+      stack.push([strings && templateFor(strings, target.dialect).pieces, Sql.values(part), 0]);
+    } else if (part !== WRITTEN) {
+      writer.value(part);
+    }
+  }
+  return writer;
 }
 
 /** A fragment that is worked out when its dialect is known. */

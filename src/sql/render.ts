@@ -1,10 +1,9 @@
 import { misuse } from "../error/db-error.ts";
 import type { DialectName, Param } from "../shape/column.ts";
-import { write } from "./compile/compile.ts";
 import type { Dialect } from "./dialects/dialect.ts";
 import { postgres } from "./dialects/postgres.ts";
 import { sqlite } from "./dialects/sqlite.ts";
-import { asSql, type Fragment } from "./fragment.ts";
+import { asSql, type Fragment, write } from "./fragment.ts";
 
 /** The dialect of a name. Throws `misuse` for any other. */
 export function dialectNamed(name: DialectName): Dialect {

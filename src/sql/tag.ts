@@ -1,6 +1,6 @@
 import { misuse } from "../error/db-error.ts";
-import { type Column, type ColumnType, columnType } from "../shape/column.ts";
-import { json } from "../shape/columns/json.ts";
+import { type Column, ColumnType, columnType } from "../shape/column.ts";
+import { stringifyJson } from "../shape/formats/json-text.ts";
 import { storableText } from "../shape/formats/storable.ts";
 import type { Value } from "./compile/encode.ts";
 import { asSql, deferred, type Fragment, Sql, trusted } from "./fragment.ts";
@@ -35,6 +35,8 @@ export interface SqlTag {
   and(...conditions: (Fragment | undefined | false)[]): Fragment;
   /** Any of the conditions, less `undefined` and `false`. With none left it throws `misuse`. */
   or(...conditions: (Fragment | undefined | false)[]): Fragment;
+  /** `where` and all of the conditions, less `undefined` and `false`. With none left it is empty. */
+  where(...conditions: (Fragment | undefined | false)[]): Fragment;
   /** A parameter that holds the value as JSON. `null` is JSON's null, not SQL's. */
   json(value: unknown): Fragment;
   /** A parameter encoded as the column type stores it, and on Postgres cast to that type. */
@@ -63,19 +65,26 @@ export function separated(parts: Iterable<unknown>, separator: Sql): Sql {
   return new Sql(undefined, values.slice(1));
 }
 
-function combine(conditions: readonly unknown[], operator: string): Fragment {
-  const kept = conditions
-    .filter((condition) => condition !== undefined && condition !== false)
-    .map((condition) => asSql(condition, `sql.${operator}`));
+const isGiven = (condition: unknown): boolean => condition !== undefined && condition !== false;
+
+function combine(conditions: readonly unknown[], operator: string, helper = operator): Fragment {
+  const kept = conditions.filter(isGiven).map((condition) => asSql(condition, `sql.${helper}`));
   if (!kept.length) {
-    throw misuse(`sql.${operator} has no condition left: add sql\`true\` if all rows are meant`);
+    throw misuse(`sql.${operator} has no condition left: use sql.where, or add sql\`true\``);
   }
   const [open, close] = kept.length > 1 ? ["((", "))"] : ["(", ")"];
   const inside = separated(kept, trusted(`) ${operator} (`));
   return new Sql(undefined, [trusted(open), inside, trusted(close)]);
 }
 
-const JSON_VALUE = /* @__PURE__ */ json() as ColumnType;
+const JSON_VALUE = /* @__PURE__ */ new ColumnType({
+  kind: "json",
+  family: "json",
+  cast: "jsonb",
+  takes: "JSON",
+  read: String,
+  write: stringifyJson,
+});
 
 const helpers: { [Name in keyof SqlTag]: SqlTag[Name] } = {
   params,
@@ -87,6 +96,10 @@ const helpers: { [Name in keyof SqlTag]: SqlTag[Name] } = {
   },
   and: (...conditions) => combine(conditions, "and"),
   or: (...conditions) => combine(conditions, "or"),
+  where: (...conditions) =>
+    conditions.some(isGiven)
+      ? new Sql(undefined, [trusted(" where "), combine(conditions, "and", "where")])
+      : trusted(""),
   json: (value) => new TypedValue(value, JSON_VALUE, false),
   value: (value, column) => new TypedValue(value, columnType(column, "sql.value"), true),
   dialect(fragments) {

@@ -56,7 +56,10 @@ export const DB_OPTIONS: OptionRules = {
   timeout: DURATION,
   acquireTimeout: DURATION,
   dates: [
-    (value: unknown) => value instanceof ColumnType && /timestamp|unix/i.test(value.codec.kind),
+    (value: unknown) =>
+      value instanceof ColumnType &&
+      value.codec.family === "time" &&
+      value.codec.kind !== "instant",
     "a column type for a Date, such as t.unixMillis",
   ],
   ambient: FLAG,

@@ -43,7 +43,7 @@ const SQLITE_TYPES: Partial<Record<ColumnKind, string>> = {
 const randomHex = (digits: number): string => `substr(hex(randomblob(6)), 1, ${digits})`;
 
 const sqlite: DdlDialect = {
-  type: ({ codec }) => SQLITE_TYPES[codec.kind] ?? "text",
+  type: ({ codec }) => codec.sqlType?.sqlite ?? SQLITE_TYPES[codec.kind] ?? "text",
   check(name, { codec }) {
     if (codec.kind === "bool") return `${name} in (0, 1)`;
     return codec.members && `${name} in (${codec.members.map(quote).join(", ")})`;
@@ -84,7 +84,8 @@ function postgresLiteral(param: Param): string {
 }
 
 const postgres: DdlDialect = {
-  type({ codec: { element, cast = "text" } }) {
+  type({ codec: { element, cast = "text", sqlType } }) {
+    if (sqlType?.postgres) return sqlType.postgres;
     return element ? `${postgres.type(element)}[]` : (POSTGRES_NAMES[cast] ?? cast);
   },
   check(name, column) {

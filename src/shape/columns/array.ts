@@ -1,7 +1,7 @@
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
 import { type Column, ColumnType, columnType, type DialectName, MISMATCH } from "../column.ts";
-import { parseJson } from "../formats/json-text.ts";
+import { holdsNull, parseExactJson, readJsonValue, writeJsonValue } from "../formats/json-value.ts";
 import {
   BOOL,
   BYTEA,
@@ -13,16 +13,11 @@ import {
   NUMERIC,
   USER_OID,
 } from "../formats/oid.ts";
-import { arrayElement, parseArray, parseBytea, postgresParser } from "../formats/postgres-text.ts";
-import { toHex } from "../formats/storable.ts";
+import { arrayElement, parseArray, postgresParser } from "../formats/postgres-text.ts";
+import { type Row, RowType } from "../row.ts";
+import { jsonOf } from "./json-shape.ts";
 
-/** An element of a JSON array, as a driver would have given it in a column of its own. */
-function fromJson(item: unknown, { codec, isNullable }: ColumnType): unknown {
-  if (codec.kind === "json") return item === null && isNullable ? null : JSON.stringify(item);
-  if (codec.kind === "array" && Array.isArray(item)) return JSON.stringify(item);
-  const isHex = codec.kind === "bytes" && typeof item === "string" && /^[\da-f]*$/i.test(item);
-  return isHex && item.length % 2 === 0 ? parseBytea(`\\x${item}`) : item;
-}
+const ELEMENTS = "its elements";
 
 /** By the cast of an element's type: the built-in type that it reads, and that type's text. */
 const BASES: Readonly<Record<string, readonly [oid: number, text: RegExp]>> = {
@@ -39,50 +34,47 @@ function domainBase(item: unknown, { codec }: ColumnType, oid: number): number {
   return typeof item === "string" && base?.[1].test(item) ? base[0] : oid;
 }
 
-function readItems(value: unknown, oid: number, element: ColumnType): unknown[] | typeof MISMATCH {
-  const isText = typeof value === "string";
-  const isLiteral = oid !== 0 && oid !== JSON_TEXT && oid !== JSONB;
-  const literal = isText ? isLiteral && parseArray(value) : Array.isArray(value) && value;
-  const items = literal || (isText && parseJson(value));
-  if (!Array.isArray(items)) return MISMATCH;
-  const elementOid = literal ? (ELEMENT_OF[oid] ?? oid) : 0;
+/** Reads the elements of a Postgres array. */
+function readLiteral(items: readonly unknown[], oid: number, element: ColumnType): unknown[] {
+  const elementOid = ELEMENT_OF[oid] ?? oid;
   return items.map((item) => {
     const itemOid = elementOid < USER_OID ? elementOid : domainBase(item, element, oid);
     const parse = postgresParser(itemOid);
-    const parsed = parse && typeof item === "string" ? parse(item) : item;
-    const raw = literal ? parsed : fromJson(item, element);
+    const raw = parse && typeof item === "string" ? parse(item) : item;
     if (raw === null && element.isNullable) return null;
     const read =
       raw === null ? MISMATCH : element.codec.read(raw, Array.isArray(raw) ? oid : itemOid);
     if (read !== MISMATCH) return read;
-    throw new DbError(
-      "decode",
-      `its elements must be t.${element.codec.kind}, and one is ${describe(raw)}`,
-    );
+    const problem = `${ELEMENTS} must be t.${element.codec.kind}, and one is ${describe(raw)}`;
+    throw new DbError("decode", problem);
   });
+}
+
+function readItems(value: unknown, oid: number, element: ColumnType): unknown[] | typeof MISMATCH {
+  if (Array.isArray(value)) return readLiteral(value, oid, element);
+  if (typeof value !== "string") return MISMATCH;
+  const literal = oid !== 0 && oid !== JSON_TEXT && oid !== JSONB && parseArray(value);
+  if (literal) return readLiteral(literal, oid, element);
+  const items = parseExactJson(value);
+  return Array.isArray(items)
+    ? items.map((item) => readJsonValue(item, element, ELEMENTS, "one"))
+    : MISMATCH;
 }
 
 function writeItem(item: unknown, element: ColumnType, dialect: DialectName): string {
   const { kind } = element.codec;
+  if (dialect === "sqlite") return writeJsonValue(item, element, `t.array(t.${kind})`);
   const param = element.encode(item, dialect);
-  if (param === null && !element.isNullable) {
-    throw new DbError(
-      "invalid_input",
-      `t.array(t.${kind}) holds null: make its element .nullable()`,
-    );
-  }
-  if (dialect === "postgres")
-    return kind === "array" && param ? String(param) : arrayElement(param);
-  if (param === null || kind === "json" || kind === "array") return String(param);
-  if (kind === "bool") return String(param === 1);
-  // JSON numbers can't be trusted with 64 bits, so a bigint is written as text.
-  if (typeof param === "bigint") return `"${param}"`;
-  return JSON.stringify(param instanceof Uint8Array ? toHex(param) : param);
+  if (param === null && !element.isNullable) throw holdsNull(`t.array(t.${kind})`);
+  return kind === "array" && param ? String(param) : arrayElement(param);
 }
 
-/** A list of values of one type: an array on Postgres, JSON text on SQLite. It reads both. */
-export function array<T>(column: Column<T>): Column<T[]> {
-  const element = columnType(column, "t.array");
+/**
+ * A list of values of one type: an array on Postgres, JSON text on SQLite. It reads both. Each
+ * element that is a row is a JSON object.
+ */
+export function array<T>(column: Column<T> | Row<T>): Column<T[]> {
+  const element = column instanceof RowType ? jsonOf(column) : columnType(column, "t.array");
   const { cast } = element.codec;
   return new ColumnType({
     kind: "array",

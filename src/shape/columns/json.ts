@@ -1,7 +1,9 @@
 import { DbError, isDbError, misuse } from "../../error/db-error.ts";
 import { type Column, ColumnType, MISMATCH } from "../column.ts";
 import { parseJson, stringifyJson } from "../formats/json-text.ts";
-import { isStandardSchema, type StandardSchema, validate } from "../standard-schema.ts";
+import { RowType, type Shape } from "../row.ts";
+import { isStandardSchema, validate } from "../standard-schema.ts";
+import { jsonOf } from "./json-shape.ts";
 
 /** Reads JSON text. SQLite turns a bare number into a number in a column declared `json`. */
 export function readJson(value: unknown): unknown {
@@ -11,11 +13,15 @@ export function readJson(value: unknown): unknown {
 
 /**
  * A JSON value: `json` or `jsonb` on Postgres, text on SQLite. A schema checks it when it is
- * read, and before it is written, so that nothing is stored that could not be read back.
+ * read, and before it is written, so that nothing is stored that could not be read back. With a
+ * row or a column type in place of a schema, times and 64-bit integers inside it are exact.
  */
-export function json<T = unknown>(schema?: StandardSchema<T>): Column<T> {
+export function json<T = unknown>(schema?: Shape<T>): Column<T> {
+  if (schema instanceof ColumnType || schema instanceof RowType) return jsonOf(schema) as Column<T>;
   if (schema !== undefined && !isStandardSchema(schema)) {
-    throw misuse("t.json takes a Standard Schema (Zod, Valibot, ArkType), or nothing");
+    throw misuse(
+      "t.json takes a row, a column type, a Standard Schema (Zod, Valibot, ArkType), or nothing",
+    );
   }
   const read = (value: unknown): unknown => {
     const parsed = readJson(value);

@@ -48,7 +48,9 @@ export function outline(shape: Typed, types: ColumnType[]): string {
   const mark = shape.isNullable ? "?" : "!";
   if (shape instanceof ColumnType) {
     types.push(shape);
-    return shape.source === undefined ? mark : `${mark}=${shape.source.length}:${shape.source}`;
+    return shape.source === undefined
+      ? mark
+      : `${mark}${shape.isOfTable ? "~" : "="}${shape.source.length}:${shape.source}`;
   }
   let text = `${mark}(`;
   for (const [name, type] of shape.fields) text += `${name.length}:${name}${outline(type, types)}`;
@@ -57,6 +59,18 @@ export function outline(shape: Typed, types: ColumnType[]): string {
 
 /** A name without what a field and its column may differ in: case and underscores. */
 export const loosely = (name: string): string => name.replaceAll("_", "").toLowerCase();
+
+/** The column that a field asks for. Inside a nested row, `from` may leave out the row's prefix. */
+function columnName(
+  name: string,
+  type: ColumnType,
+  prefix: string,
+  columns: readonly string[],
+): string {
+  const { source, isOfTable } = type;
+  const isWhole = source && !isOfTable && !columns.includes(prefix + source);
+  return isWhole ? source : prefix + (source ?? name);
+}
 
 function find(columns: readonly string[], name: string, isExact: boolean): number {
   let found = columns.filter((column) => column === name);
@@ -90,7 +104,10 @@ export function makePlan(shape: Typed, { columns, types }: Result, values: Value
     const parts = fields.map(([name, type]) =>
       type instanceof RowType
         ? group(type, `${prefix}${name}.`)
-        : cell(find(columns, prefix + (type.source ?? name), !!type.source), type.isNullable),
+        : cell(
+            find(columns, columnName(name, type, prefix, columns), !!type.source),
+            type.isNullable,
+          ),
     );
     const nullWhen = isNullable ? cells.slice(first).map(({ index }) => index) : undefined;
     return { names: fields.map(([name]) => name), parts, nullWhen };

@@ -12,7 +12,8 @@ function wantsText(shape: Shape | undefined, column: string, prefix: string): bo
   return shape.fields.some(([name, type]) =>
     type instanceof RowType
       ? wantsText(type, column, `${prefix}${name}.`)
-      : loosely(prefix + (type.source ?? name)) === column && wantsText(type, column, ""),
+      : [prefix + (type.source ?? name), type.source ?? ""].map(loosely).includes(column) &&
+        wantsText(type, column, ""),
   );
 }
 

@@ -1,13 +1,12 @@
 import type { Param } from "../../shape/column.ts";
 import type { Shape } from "../../shape/row.ts";
 import type { Dialect } from "../dialects/dialect.ts";
-import { Deferred, Sql } from "../fragment.ts";
+import { Sql, write } from "../fragment.ts";
 import type { Typing } from "../param-types/typed-text.ts";
 import { checkCodePlaces } from "../parse/code-places.ts";
 import { readTraits, type Traits } from "../parse/traits.ts";
 import { encodeValue, type Target } from "./encode.ts";
 import { templateFor } from "./template.ts";
-import { WRITTEN, Writer } from "./writer.ts";
 
 /** One statement, ready for a driver. */
 export interface Statement {
@@ -39,31 +38,6 @@ function traitsOf(text: string, dialect: Dialect): Traits {
 /** A statement with no parameters, from text that rowkit wrote. */
 export function fixedStatement(text: string, dialect: Dialect): Statement {
   return { text, args: [], traits: traitsOf(text, dialect) };
-}
-
-/** Writes a fragment out, with a stack of its own: fragments can nest deeper than calls can. */
-export function write(fragment: Sql, target: Target): Writer {
-  const writer = new Writer(target);
-  const stack: [pieces: readonly string[] | undefined, values: readonly unknown[], next: number][] =
-    [[undefined, [fragment], 0]];
-  for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
-    const [pieces, values] = frame;
-    const at = frame[2]++;
-    if (pieces) writer.text(pieces[at] as string);
-    if (at === values.length) {
-      stack.pop();
-      continue;
-    }
-    const value = values[at];
-    const part = value instanceof Deferred ? value.expand(writer) : value;
-    if (part instanceof Sql) {
-      const strings = Sql.strings(part);
-      stack.push([strings && templateFor(strings, target.dialect).pieces, Sql.values(part), 0]);
-    } else if (part !== WRITTEN) {
-      writer.value(part);
-    }
-  }
-  return writer;
 }
 
 function isFlat(values: readonly unknown[]): boolean {

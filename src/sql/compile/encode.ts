@@ -16,7 +16,7 @@ export interface Target {
 }
 
 function advice(value: unknown): string {
-  if (value === undefined) return ": use null for NULL";
+  if (value === undefined) return ": use null for NULL, and sql`` for no SQL";
   if (value instanceof Promise) return "";
   const list = Object(value)[Symbol.iterator] ? "inArgs(list) after `in`" : "one of its fields";
   return `: use ${list}, sql.json(value) for JSON, or sql.value(value, type)`;

@@ -79,7 +79,7 @@ export const sqlite: Dialect = {
   boolean: Number,
   time(iso, dates) {
     if (dates?.codec.formatTime) return dates.codec.formatTime(iso);
-    const isOwnText = !dates || /^(timestamp|instant)$/.test(dates.codec.kind);
+    const isOwnText = !dates || dates.codec.kind === "timestamp" || dates.codec.kind === "instant";
     return isOwnText ? sqliteText(iso) : dates.encode(new Date(iso), "sqlite");
   },
   // A whole number binds as INTEGER. The `+` takes away the affinity that a cast would bring.

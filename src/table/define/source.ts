@@ -72,7 +72,7 @@ export function shapeOf(fields: readonly Encodable[]): RowType {
   const loose = fields.map(({ column }) => loosely(column));
   const entries = fields.map(({ name, column, type }, i): [string, ColumnType] => {
     const isFound = loose.indexOf(loosely(name)) === i && loose.lastIndexOf(loosely(name)) === i;
-    return [name, isFound ? type : (type.from(column) as ColumnType)];
+    return [name, isFound ? type : new ColumnType(type.codec, type.isNullable, column, true)];
   });
   return new RowType(entries, false);
 }

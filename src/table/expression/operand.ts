@@ -1,6 +1,7 @@
 import { misuse } from "../../error/db-error.ts";
 import { ColumnType } from "../../shape/column.ts";
-import { deferred, type Fragment, type Query, type ROW, Sql } from "../../sql/fragment.ts";
+import type { ROW } from "../../shape/row.ts";
+import { deferred, type Fragment, type Query, Sql } from "../../sql/fragment.ts";
 import type { ELEMENT } from "../../sql/in-args.ts";
 import { sql } from "../../sql/tag.ts";
 import { TypedValue } from "../../sql/typed-value.ts";

@@ -1,5 +1,4 @@
-import { write } from "../../../sql/compile/compile.ts";
-import { deferred, type Fragment, Sql } from "../../../sql/fragment.ts";
+import { deferred, type Fragment, Sql, write } from "../../../sql/fragment.ts";
 import { dialectNamed } from "../../../sql/render.ts";
 import type { ScopedTable } from "../scoped-table.ts";
 import { remembered } from "./projection.ts";
