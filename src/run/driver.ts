@@ -61,6 +61,11 @@ export interface BatchOptions {
   readonly signal?: AbortSignal | undefined;
   /** If `false`, SQLite's foreign keys are to be off while it runs. */
   readonly foreignKeys?: boolean | undefined;
+  /**
+   * Asks that an error have the `results` of the statements before the one that failed.
+   * @internal
+   */
+  readonly keepsResults?: boolean | undefined;
 }
 
 /** A reserved connection. rowkit makes one call on it at a time. */
@@ -69,6 +74,11 @@ export interface Connection {
   run(statement: Statement, signal?: AbortSignal): Eventually<Result>;
   /** Runs the statements in order, in one round trip, inside the open transaction. */
   batch?(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
+  /**
+   * For a connection that pipelines: keeps the statements that open a transaction until the next call.
+   * @internal
+   */
+  deferBegin?(statements: readonly Statement[]): void;
   /** Opens a SQLite statement's iterator. On Postgres rowkit declares a cursor through `run`. */
   cursor?(statement: Statement): Cursor;
   /**

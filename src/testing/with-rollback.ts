@@ -1,4 +1,3 @@
-import type { AsyncLocalStorage } from "node:async_hooks";
 import { DbError, misuse, traceToCaller } from "../error/db-error.ts";
 import { ClientState } from "../run/database/client-state.ts";
 import { Database } from "../run/database/database.ts";
@@ -8,21 +7,26 @@ import { rollBack } from "../run/transaction/commit-or-rollback.ts";
 import { contextStorage } from "../run/transaction/context.ts";
 import { savepointDriver } from "./savepoint-driver.ts";
 
-/** It has one connection, which a loop over an iterator may want for its own queries. */
 class StandIn extends InteractiveDatabase {
-  override readonly streams = false;
+  override readonly isStandIn = true;
 }
 
 type StandIns = ReadonlyMap<Session, Session>;
 
+/** An `AsyncLocalStorage`, described here so that Deno needs no types of Node's to check this file. */
+interface StandInStorage {
+  getStore(): StandIns | undefined;
+  run<T>(standIns: StandIns, fn: () => T): T;
+}
+
 /** Apart from the transactions' own context, so that not even `outside` leaves it. */
-let standIns: AsyncLocalStorage<StandIns> | undefined;
+let standIns: StandInStorage | undefined;
 
 /** Runs `fn` such that all it does with `db` goes to `standIn`, where the runtime can tell. */
 function redirecting<T>(db: Session, standIn: Session, fn: () => T): T {
   const storage = contextStorage();
   if (!storage) return fn();
-  standIns ??= new (storage.constructor as typeof AsyncLocalStorage<StandIns>)();
+  standIns ??= new (storage.constructor as new () => StandInStorage)();
   db.standIn ??= () => standIns?.getStore()?.get(db);
   return standIns.run(new Map(standIns.getStore()).set(db, standIn), fn);
 }

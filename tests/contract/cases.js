@@ -5,6 +5,7 @@ import { cases as lists } from "./lists.js";
 import { cases as migrations } from "./migrations.js";
 import { cases as properties } from "./properties.js";
 import { cases as scripts } from "./scripts.js";
+import { cases as settings } from "./settings.js";
 import { cases as shapes } from "./shapes.js";
 import { cases as sqliteHiddenTables } from "./sqlite-hidden-tables.js";
 import { cases as statements } from "./statements.js";
@@ -22,6 +23,7 @@ export const cases = [
   ...scripts,
   ...lists,
   ...transactions,
+  ...settings,
   ...iterators,
   ...errors,
   ...hooks,

@@ -1,5 +1,16 @@
 import assert from "node:assert/strict";
-import { afterCommit, batch, exec, execScript, outside, scanIter, sql, t, withTx } from "rowkit";
+import {
+  afterCommit,
+  batch,
+  exec,
+  execScript,
+  outside,
+  scanIter,
+  scanRow,
+  sql,
+  t,
+  withTx,
+} from "rowkit";
 import { withRollback } from "rowkit/testing";
 import { failure } from "../contract/case.js";
 import { addNote, createNotes, note, noteIds } from "../contract/notes.js";
@@ -30,6 +41,18 @@ for (const target of [...engines, libsqlFile]) {
     assert.deepEqual(ids, [1, 2, 3, 4, 5]);
     await failure(exec(real, sql`select * from x`), "syntax");
   });
+
+  if (target.dialect === "postgres") {
+    check("under withRollback, settings end with their transaction or batch", (real) =>
+      withRollback(real, async (db) => {
+        const user = sql`select coalesce(current_setting('app.user', true), '')`.into(t.text);
+        const options = { settings: { "app.user": "ann" } };
+        assert.equal(await withTx(db, (tx) => scanRow(tx, user), options), "ann");
+        assert.deepEqual(await batch(db, [user], options), [["ann"]]);
+        assert.equal(await scanRow(db, user), "");
+      }),
+    );
+  }
 
   check("withRollback rethrows the callback's own error", async (real) => {
     const error = new Error("an assertion");

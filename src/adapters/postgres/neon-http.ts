@@ -1,6 +1,7 @@
 import { DbError, type DbErrorKind } from "../../error/db-error.ts";
 import type { DriverFault } from "../../error/diagnosis.ts";
 import { mayWrite } from "../../run/connection/call-driver.ts";
+import { retyping } from "../../run/connection/retyping.ts";
 import { batchDb } from "../../run/database/database.ts";
 import type { DbOptions } from "../../run/database/options.ts";
 import type { BatchDb } from "../../run/database/session.ts";
@@ -122,5 +123,5 @@ export function fromNeonHttp(neon: NeonHttpClient, options?: DbOptions): BatchDb
   expectClient(neon, ["query", "transaction", "unsafe"], "fromNeonHttp takes what neon() returns");
   // The client holds nothing open, so closing one wrapper ends no other.
   const driver = neonDriver(neon as unknown as Client);
-  return batchDb(driver, driver, postgres, options);
+  return batchDb(driver, retyping(driver), postgres, options);
 }

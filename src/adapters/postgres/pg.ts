@@ -1,14 +1,21 @@
 import { DbError } from "../../error/db-error.ts";
 import type { DriverFault } from "../../error/diagnosis.ts";
+import { deferringBegin } from "../../run/connection/deferred-begin.ts";
+import { failedAfter } from "../../run/connection/prefixed.ts";
+import { retyping } from "../../run/connection/retyping.ts";
+import { runAll } from "../../run/connection/run-all.ts";
 import { checkSignal } from "../../run/connection/wait.ts";
 import { interactiveDb } from "../../run/database/interactive-database.ts";
 import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
-import type { Connection, Driver } from "../../run/driver.ts";
+import type { BatchOptions, Connection, Driver } from "../../run/driver.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
+import type { Result } from "../../shape/result.ts";
+import type { Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
 import { linkFailure, lostBeforeSending } from "../connection-errors.ts";
 import { expectClient } from "../expect-client.ts";
+import { batchQuery, type QueryClass } from "./pg-batch.ts";
 import { PoolWatch } from "./pool-watch.ts";
 import { AS_TEXT, type FieldsResult, fromFields } from "./results.ts";
 
@@ -47,7 +54,7 @@ interface Client extends Events {
 
 interface Pool {
   readonly options: { readonly max: number };
-  readonly Client: new (options: object) => Client;
+  readonly Client: { new (options: object): Client; readonly Query: QueryClass };
   readonly _clients?: readonly Client[];
   connect(): Promise<Client>;
   end(): Promise<void>;
@@ -74,6 +81,10 @@ function cancel(pool: Pool, { host, port, processID, secretKey }: Client): Promi
 /** Only the server's errors have a severity. */
 const explained = (error: DriverFault): unknown => (error?.severity ? error : linkFailure(error));
 
+/** pg-native's queries can't send the protocol's messages themselves. */
+const hasProtocol = (pool: Pool): boolean =>
+  "handleDataRow" in Object(pool.Client.Query?.prototype);
+
 async function reserve(pool: Pool): Promise<Connection> {
   const client = await pool.connect();
   if (client.binary) {
@@ -93,33 +104,49 @@ async function reserve(pool: Pool): Promise<Connection> {
     client.release(broken || lost !== undefined);
     client.removeListener("error", onError);
   };
-  return {
-    async run({ text, args }, signal) {
-      if (lost || isReleased) throw lostBeforeSending(lost);
-      checkSignal(signal);
-      let cancelled: Promise<unknown> | undefined;
-      let timer: ReturnType<typeof setTimeout> | undefined;
-      const onAbort = (): void => {
-        cancelled = cancel(pool, client);
-        timer = setTimeout(release, CANCEL_PATIENCE, true);
-      };
-      signal?.addEventListener("abort", onAbort);
-      try {
-        const values = args.map(postgresText);
-        return fromFields(await client.query({ text, values, rowMode: "array", types: AS_TEXT }));
-      } catch (error) {
-        const { severity, code } = Object(error) as DriverFault;
-        if (!severity || severity === "FATAL" || /^(08|57P)/.test(String(code))) onError(error);
-        throw explained(error as DriverFault);
-      } finally {
-        signal?.removeEventListener("abort", onAbort);
-        // A request that is still on its way would stop the next statement instead.
-        if (cancelled) await cancelled;
-        clearTimeout(timer);
-      }
-    },
-    release,
+  async function request<T>(send: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+    if (lost || isReleased) throw lostBeforeSending(lost);
+    checkSignal(signal);
+    let cancelled: Promise<unknown> | undefined;
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const onAbort = (): void => {
+      cancelled = cancel(pool, client);
+      timer = setTimeout(release, CANCEL_PATIENCE, true);
+    };
+    signal?.addEventListener("abort", onAbort);
+    try {
+      return await send();
+    } catch (error) {
+      const { severity, code } = Object(error) as DriverFault;
+      if (!severity || severity === "FATAL" || /^(08|57P)/.test(String(code))) onError(error);
+      throw explained(error as DriverFault);
+    } finally {
+      signal?.removeEventListener("abort", onAbort);
+      // A request that is still on its way would stop the next statement instead.
+      if (cancelled) await cancelled;
+      clearTimeout(timer);
+    }
+  }
+  const run: Connection["run"] = ({ text, args }, signal) => {
+    const query = { text, values: args.map(postgresText), rowMode: "array", types: AS_TEXT };
+    return request(() => client.query(query), signal).then(fromFields);
   };
+  if (!hasProtocol(pool)) return { run, release };
+  async function batch(
+    statements: readonly Statement[],
+    { signal }: BatchOptions,
+  ): Promise<Result[]> {
+    const results: Result[] = [];
+    const send = (): Promise<Result[]> =>
+      new Promise((resolve, reject) => {
+        const end = (error: unknown): void => (error ? reject(error) : resolve(results));
+        client.query(batchQuery(pool.Client.Query, statements, results, end));
+      });
+    return await request(send, signal).catch((error) => {
+      throw failedAfter(results, error);
+    });
+  }
+  return deferringBegin({ run, batch, release });
 }
 
 /** Ends a pool, which would wait for ever for a login that the server never answers. */
@@ -138,6 +165,10 @@ function pgDriver(pool: Pool, options: DbOptions | undefined): Driver {
     limits: { parameters: 65_535, connections: pool.options.max },
     run: (statement, signal) =>
       watch.borrow(reserve(pool), async (connection) => connection.run(statement, signal)),
+    ...(hasProtocol(pool) && {
+      batch: (statements, options) =>
+        watch.borrow(reserve(pool), async (connection) => runAll(connection, statements, options)),
+    }),
     reserve: () => watch.reserve(reserve(pool)),
     isFull: () => watch.isFull(),
     close: () => end(pool, watch.mayBeStuck),
@@ -152,5 +183,10 @@ function pgDriver(pool: Pool, options: DbOptions | undefined): Driver {
 export function fromPg(pool: PgPool, options?: DbOptions): Db {
   const takes = "fromPg takes a Pool (for one connection, new Pool({ max: 1 }))";
   expectClient(pool, ["connect", "totalCount", "options"], takes);
-  return interactiveDb(pool, pgDriver(pool as unknown as Pool, options), postgres, options);
+  return interactiveDb(
+    pool,
+    retyping(pgDriver(pool as unknown as Pool, options)),
+    postgres,
+    options,
+  );
 }

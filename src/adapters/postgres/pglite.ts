@@ -1,3 +1,4 @@
+import { retyping } from "../../run/connection/retyping.ts";
 import { interactiveDb } from "../../run/database/interactive-database.ts";
 import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
@@ -79,5 +80,5 @@ function pgliteDriver(client: Client): Driver {
  */
 export function fromPglite(db: PgliteClient, options?: DbOptions): Db {
   expectClient(db, ["query", "transaction", "parsers"], "fromPglite takes a PGlite");
-  return interactiveDb(db, pgliteDriver(db as unknown as Client), postgres, options);
+  return interactiveDb(db, retyping(pgliteDriver(db as unknown as Client)), postgres, options);
 }

@@ -1,3 +1,6 @@
+import { deferringBegin } from "../../run/connection/deferred-begin.ts";
+import { retyping } from "../../run/connection/retyping.ts";
+import { collectInOrder } from "../../run/connection/run-all.ts";
 import { interactiveDb } from "../../run/database/interactive-database.ts";
 import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
@@ -7,7 +10,7 @@ import { readsDate } from "../../shape/decode/reads-date.ts";
 import { BOOL, FLOAT8, INT2, INT4 } from "../../shape/formats/oid.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
 import type { Result } from "../../shape/result.ts";
-import type { Statement } from "../../sql/compile/compile.ts";
+import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
 import { lostBeforeSending } from "../connection-errors.ts";
 import { expectClient, refuseVersion } from "../expect-client.ts";
@@ -55,6 +58,11 @@ interface Sql {
   reserve(): Promise<Sql & { release(): void }>;
   end(options?: { timeout: number }): Promise<void>;
 }
+
+/** These fail outside a transaction, and so stop the rest of their batch if BEGIN has failed. */
+const IN_TRANSACTION = /* @__PURE__ */ ["savepoint", "release"].map((verb) =>
+  fixedStatement(`${verb} rowkit_begun`, postgres),
+);
 
 const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows, rows.count);
 
@@ -130,28 +138,41 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
 
   async function reserve(): Promise<Connection> {
     const sql = await client.reserve();
-    return {
-      run(statement, signal) {
-        const sent = query(sql, statement, plans.namesInTransaction(statement)).signal(signal);
-        return sent.then(
-          (rows) => results([statement], [rows], sent)[0] as Result,
-          (error) => failure(plans.failedInTransaction(error, statement), sent),
+    const run = (statement: Statement, signal?: AbortSignal): Promise<Result> => {
+      const sent = query(sql, statement, plans.namesInTransaction(statement)).signal(signal);
+      return sent.then(
+        (rows) => results([statement], [rows], sent)[0] as Result,
+        (error) => failure(plans.failedInTransaction(error, statement), sent),
+      );
+    };
+    const together = (
+      statements: readonly Statement[],
+      signal?: AbortSignal,
+    ): Promise<Result[]> => {
+      const queries = statements.map((each) => query(sql, each, plans.namesInTransaction(each)));
+      return sql
+        .batch(queries)
+        .signal(signal)
+        .then(
+          (answers) => results(statements, answers, queries[0]),
+          (error) => failure(plans.failedInTransaction(error, statements[error.index]), queries[0]),
         );
-      },
-      batch(statements, { signal }) {
-        const queries = statements.map((each) => query(sql, each, plans.namesInTransaction(each)));
-        return sql
-          .batch(queries)
-          .signal(signal)
-          .then(
-            (answers) => results(statements, answers, queries[0]),
-            (error) =>
-              failure(plans.failedInTransaction(error, statements[error.index]), queries[0]),
-          );
+    };
+    return deferringBegin({
+      run,
+      batch(statements, { signal, keepsResults }) {
+        if (!keepsResults) return together(statements, signal);
+        // A batch that fails drops all its results, so each statement goes by itself.
+        const opens = statements[0]?.traits.verb === "begin";
+        const send = (statement: Statement, place: number): Promise<Result> =>
+          opens && place > 0
+            ? together([...IN_TRANSACTION, statement], signal).then((all) => all.at(-1) as Result)
+            : run(statement, signal);
+        return collectInOrder(statements.map(send));
       },
       // The client closes a connection that comes back inside a transaction.
       release: () => sql.release(),
-    };
+    });
   }
 
   return {
@@ -186,5 +207,5 @@ export function fromPostgres(client: PostgresClient, options?: DbOptions): Db {
     "batch" in client
       ? postgresDriver(client as unknown as Sql, watch)
       : postgres3Driver(client as unknown as Sql3, watch);
-  return interactiveDb(client, driver, postgres, options);
+  return interactiveDb(client, retyping(driver), postgres, options);
 }

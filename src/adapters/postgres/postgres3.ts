@@ -1,3 +1,4 @@
+import { collectInOrder, runInTurn } from "../../run/connection/run-all.ts";
 import type { Connection, Driver } from "../../run/driver.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
 import type { Result } from "../../shape/result.ts";
@@ -32,6 +33,9 @@ export interface Sql3 {
 
 /** The client never frees a prepared statement, so only this many texts become one. */
 const MOST_PREPARED = 500;
+
+/** The client's own bound, by default, on the queries that wait on one connection. */
+const MOST_PIPELINED = 100;
 
 /** No type has to be asked for first, which saves an unprepared statement its second round trip. */
 const NEVER: PropertyDescriptor = { get: () => false, set() {} };
@@ -113,7 +117,15 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
         throw plans.failedInTransaction(error, statement);
       });
     };
-    return { run, release: (broken) => pinned.release(broken) };
+    return {
+      run,
+      // Cancelling a query that has others behind it mixes up the answers.
+      batch: (statements, { signal }) =>
+        signal || statements.length > MOST_PIPELINED
+          ? runInTurn(run, statements, signal)
+          : collectInOrder(statements.map((statement) => run(statement))),
+      release: (broken) => pinned.release(broken),
+    };
   }
 
   return {

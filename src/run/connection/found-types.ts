@@ -58,11 +58,11 @@ export class FoundTypes {
     return !!typing && !typing.hasWorked && !this.#texts.has(typing);
   }
 
-  /** The statement as it is to be sent. Its text may begin with a cursor's `declare`. */
+  /** The statement as it is to be sent. Its text may have been wrapped, as a cursor's is. */
   apply(statement: Statement): Statement {
     const { text, typing } = statement;
     const found = typing && this.#texts.get(typing);
-    return found ? { ...statement, text: text.slice(0, -typing.text.length) + found } : statement;
+    return found ? { ...statement, text: text.replace(typing.text, () => found) } : statement;
   }
 
   accept({ typing }: Statement): void {

@@ -4,6 +4,7 @@ import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
 import type { BatchOptions, Connection, Driver, Eventually } from "../driver.ts";
 import { FoundTypes } from "./found-types.ts";
+import { runInTurn } from "./run-all.ts";
 
 const control = (text: string): Statement => fixedStatement(`${text} rowkit_types`, postgres);
 
@@ -56,18 +57,13 @@ function retypingConnection(connection: Connection, found: FoundTypes): Connecti
         () => connection.batch?.(sent, options) as Promise<Result[]>,
       );
     }
-    const results: Result[] = [];
-    try {
-      for (const statement of statements) results.push(await run(statement, options.signal));
-      return results;
-    } catch (error) {
-      throw Object.assign(Object(error), { statementIndex: results.length });
-    }
+    return runInTurn(run, statements, options.signal);
   }
   return {
     run,
     release: (broken) => connection.release(broken),
     ...(connection.batch && { batch }),
+    ...(connection.deferBegin && { deferBegin: connection.deferBegin }),
     ...(connection.control && { control: connection.control.bind(connection) }),
     ...(connection.inTransaction && { inTransaction: connection.inTransaction.bind(connection) }),
   };

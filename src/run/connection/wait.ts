@@ -11,6 +11,11 @@ export function aborted(signal: AbortSignal): DbError {
   return new DbError("aborted", "The signal was aborted", { cause: signal.reason });
 }
 
+/** Either signal, or one that follows both. */
+export function eitherSignal(a?: AbortSignal, b?: AbortSignal): AbortSignal | undefined {
+  return a && b && a !== b ? AbortSignal.any([a, b]) : (a ?? b);
+}
+
 /** What ends a wait early. */
 export interface WaitOptions {
   readonly signal?: AbortSignal | undefined;

@@ -3,10 +3,12 @@ import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { type Call, callDriver, type Sent } from "../connection/call-driver.ts";
-import type { BatchOptions, Driver, Eventually } from "../driver.ts";
+import { prefixed } from "../connection/prefixed.ts";
+import type { Driver, Eventually } from "../driver.ts";
+import { settingStatements } from "../transaction/settings.ts";
 import { makeConfig } from "./config.ts";
 import type { DbOptions } from "./options.ts";
-import { type BatchDb, type Db, type HANDLE, Session } from "./session.ts";
+import { type BatchDb, type Db, type HANDLE, type SendOptions, Session } from "./session.ts";
 
 /**
  * A database whose every call stands alone. Transactions are a subclass's job, so that they stay
@@ -36,11 +38,17 @@ export class Database extends Session implements Db {
     return this.autocommit(call, statement, statement.traits.effect !== "read", signal);
   }
 
-  sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
+  sendAll(
+    statements: readonly Statement[],
+    { settings, ...options }: SendOptions,
+  ): Eventually<Result[]> {
+    const setting = settingStatements(this.config, settings);
     const call: Call<Result[]> = (signal) => {
       const { driver } = this.config;
       if (!driver.batch) throw new DbError("unsupported", "The driver has no batch");
-      return driver.batch(statements, { ...options, signal });
+      const send = (all: readonly Statement[]): Eventually<Result[]> =>
+        driver.batch?.(all, { ...options, signal }) as Eventually<Result[]>;
+      return setting.length ? prefixed(setting, statements, send) : send(statements);
     };
     const writes = statements.some(({ traits }) => traits.effect !== "read");
     return this.autocommit(call, statements, writes, options.signal);

@@ -10,7 +10,7 @@ import {
   reserveConnection,
 } from "../connection/reserved-connection.ts";
 import { retryBusy } from "../connection/wait.ts";
-import type { BatchOptions, Driver, Eventually } from "../driver.ts";
+import type { Driver, Eventually } from "../driver.ts";
 import { commit, rollBack } from "../transaction/commit-or-rollback.ts";
 import { currentFrame } from "../transaction/context.ts";
 import { ENGINES } from "../transaction/engines.ts";
@@ -19,14 +19,14 @@ import type { Transaction } from "../transaction/transaction.ts";
 import { type DatabaseConfig, makeConfig } from "./config.ts";
 import { Database } from "./database.ts";
 import type { DbOptions } from "./options.ts";
-import type { Db, Session } from "./session.ts";
+import type { Db, SendOptions, Session } from "./session.ts";
 
 /** A database that can reserve connections, and so must keep other work off them. */
 export class InteractiveDatabase extends Database {
   /** Further connections that only read, and never queue: those of a SQLite file. */
   readonly readers: Driver | undefined;
-  /** Whether an iterator may keep a connection. If not, it takes all its rows at once. */
-  readonly streams: boolean = true;
+  /** Set for `withRollback`'s, which lives in a transaction on one connection. */
+  readonly isStandIn: boolean = false;
 
   constructor(config: DatabaseConfig, readers?: Driver) {
     super(config);
@@ -76,7 +76,7 @@ export class InteractiveDatabase extends Database {
 
   /** Begins a transaction. */
   begin(options: BeginOptions): Promise<Transaction> {
-    return beginTransaction(this.reserve(options.readOnly ?? false, options.signal), options);
+    return beginTransaction(this, options);
   }
 
   /** Hands a call to the driver as soon as a connection is free. It takes no place for itself. */
@@ -127,7 +127,7 @@ export class InteractiveDatabase extends Database {
     return super.send(statement, signal);
   }
 
-  override sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
+  override sendAll(statements: readonly Statement[], options: SendOptions): Eventually<Result[]> {
     const fitsOneRequest =
       ENGINES[this.dialect].batchesSchema ||
       statements.every(({ traits }) => traits.effect !== "other");
@@ -141,12 +141,12 @@ export class InteractiveDatabase extends Database {
 
   async #sendInTransaction(
     statements: readonly Statement[],
-    options: BatchOptions,
+    options: SendOptions,
   ): Promise<Result[]> {
     if (options.foreignKeys === false) {
       throw new DbError("unsupported", "This driver has no batch that turns foreign keys off");
     }
-    const tx = await this.begin({ signal: options.signal });
+    const tx = await this.begin({ signal: options.signal, settings: options.settings });
     let results: Result[];
     try {
       results = await tx.sendAll(statements, {});

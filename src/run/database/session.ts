@@ -6,6 +6,7 @@ import type { Statement } from "../../sql/compile/compile.ts";
 import { Sql } from "../../sql/fragment.ts";
 import type { BatchOptions, Eventually } from "../driver.ts";
 import { type HookStart, type Observed, observe } from "../hooks/hooks.ts";
+import type { Settings } from "../transaction/settings.ts";
 import type { DatabaseConfig } from "./config.ts";
 
 /** Tells a database from a transaction, for the type checker only. */
@@ -38,6 +39,11 @@ export interface Tx {
 /** Whatever can run a query. */
 export type Queryable = Db | Tx;
 
+/** How a session is to run a batch. */
+export interface SendOptions extends BatchOptions {
+  readonly settings?: Settings | undefined;
+}
+
 /** The inside of a {@linkcode Queryable}. */
 export abstract class Session {
   readonly dialect: DialectName;
@@ -58,7 +64,7 @@ export abstract class Session {
   abstract send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result>;
 
   /** Runs the statements all or nothing. */
-  abstract sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]>;
+  abstract sendAll(statements: readonly Statement[], options: SendOptions): Eventually<Result[]>;
 
   /** The promise to hand to the user for a call's outcome. */
   watch<T>(outcome: Promise<T>): Promise<T> {

@@ -1,7 +1,8 @@
 import { misuse } from "../../error/db-error.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
-import { callDriver } from "../connection/call-driver.ts";
+import type { Traits } from "../../sql/parse/traits.ts";
+import { callDriver, mayWrite } from "../connection/call-driver.ts";
 import { retryBusy } from "../connection/wait.ts";
 import { InteractiveDatabase, isForWriter } from "../database/interactive-database.ts";
 import type { Session } from "../database/session.ts";
@@ -48,25 +49,60 @@ async function buffered(
 let declared = 0;
 
 /** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
-async function declare(tx: Transaction, { statement, signal }: SourceRequest): Promise<RowSource> {
+async function declare(
+  tx: Transaction,
+  request: SourceRequest,
+): Promise<RowSource & { first: Result }> {
+  const { statement, signal, firstCount } = request;
   const name = `rowkit_cursor_${++declared}`;
   const { traits, shape, typing } = statement;
   const text = `declare ${name} no scroll cursor for ${statement.text}`;
-  await tx.send({ text, args: statement.args, traits, typing, once: true }, signal);
-  const send = (text: string, signal?: AbortSignal): Result | Promise<Result> =>
-    tx.current().send({ text, args: [], traits, shape, once: true }, signal);
+  const utility = (text: string): Statement => ({ text, args: [], traits, shape, once: true });
+  const fetch = (count: number): Statement => utility(`fetch ${count} from ${name}`);
+  const send = (next: Statement, signal?: AbortSignal): Result | Promise<Result> =>
+    tx.current().send(next, signal);
+  const declaring = tx.send({ text, args: statement.args, traits, typing, once: true }, signal);
+  // Asked for before the answer, it can share the round trip.
+  const [, fetched] = await Promise.all([declaring, tx.send(fetch(firstCount), signal)]);
+  let first: Result | undefined = fetched;
   return {
-    read: (count) => send(`fetch ${count} from ${name}`, signal),
+    first,
+    read(count) {
+      const taken = first;
+      first = undefined;
+      return taken ?? send(fetch(count), signal);
+    },
     closing: `close ${name}`,
-    close: () => send(`close ${name}`),
+    close: () => send(utility(`close ${name}`)),
   };
+}
+
+/** Queries that are safe to run twice, and whose rows last came in one read. */
+const short = new WeakSet<Traits>();
+
+/** A query's rows with no cursor and no transaction, unless they have grown past one read. */
+async function readShort(
+  db: InteractiveDatabase,
+  request: SourceRequest,
+): Promise<RowSource | undefined> {
+  const { statement, signal, firstCount } = request;
+  const text = `select * from (${statement.text}\n) as rowkit_rows limit ${firstCount}`;
+  const result = await db.send({ ...statement, text }, signal);
+  if (result.rows.length < firstCount) return { read: () => result, close() {} };
+  short.delete(statement.traits);
+  return undefined;
 }
 
 /** A cursor in a transaction of its own, which lasts as long as it does. */
 async function declareAlone(db: InteractiveDatabase, request: SourceRequest): Promise<RowSource> {
+  const { statement, firstCount } = request;
+  const known = short.has(statement.traits) && (await readShort(db, request));
+  if (known) return known;
   const tx = await db.begin({ signal: request.signal });
   try {
-    const { read } = await declare(tx, request);
+    const { read, first } = await declare(tx, request);
+    const isShort = first.rows.length < firstCount && !statement.text.includes(";");
+    if (isShort && !mayWrite(statement, db.config.dialect)) short.add(statement.traits);
     return {
       read,
       close: (failure) => (failure ? rollBack(tx, failure) : commit(tx)),
@@ -195,7 +231,8 @@ async function iterateAlone(
 /** Opens the best source that the session has for a statement. */
 export function openSource(session: Session, request: SourceRequest): Promise<RowSource> {
   if (session instanceof Transaction) return openInTransaction(session, request);
-  const streams = session instanceof InteractiveDatabase && session.streams;
+  // A stand-in has one connection, which the loop may want for its own queries.
+  const streams = session instanceof InteractiveDatabase && !session.isStandIn;
   if (!streams || request.statement.traits.effect !== "read") return buffered(session, request);
   if (ENGINES[session.dialect].declaresCursors) return declareAlone(session, request);
   return iterateAlone(session, request, session.readers !== undefined);

@@ -60,7 +60,7 @@ const isOver = (tx: Transaction): boolean =>
 /** Sends COMMIT, or releases the savepoint. The transaction is still to be rolled back if it throws. */
 function sendCommit(tx: Transaction): unknown {
   if (isOver(tx)) throw new DbError("connection", "The transaction was lost before its COMMIT");
-  return sendControl(tx.shared.reserved, "commit", tx);
+  return sendControl(tx.shared.reserved, "commit", tx, undefined, tx.restoring);
 }
 
 /** Sends COMMIT again for as long as it only met a lock. Else throws what its failure means. */
@@ -96,7 +96,7 @@ export async function commit(tx: Transaction, onCommit?: () => void): Promise<vo
   const { parent, signal } = tx;
   try {
     if (tx.state === "open") tx.state = "closing";
-    const turn = tx.queue.acquire(() => tx.waitOptions(signal));
+    const turn = tx.enqueue(signal);
     if (turn) await turn;
     checkSignal(signal);
     tx.checkAlive();

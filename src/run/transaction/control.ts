@@ -1,6 +1,8 @@
 import { DbError, isDbError } from "../../error/db-error.ts";
 import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
+import { prefixed } from "../connection/prefixed.ts";
 import type { ReservedConnection } from "../connection/reserved-connection.ts";
+import { runAll } from "../connection/run-all.ts";
 import { waitFor } from "../connection/wait.ts";
 import type { Eventually, Step } from "../driver.ts";
 import { ENGINES, type Isolation } from "./engines.ts";
@@ -30,27 +32,32 @@ export function controlTexts(
   return action === "commit" ? [release] : [`rollback to ${savepoint}`, release];
 }
 
-/** Begins, commits or rolls back one level. */
+/** Begins, commits or rolls back one level. `settings` follow, and it gives their results. */
 export function sendControl(
   reserved: ReservedConnection,
   action: Step["action"],
   level: Level,
   signal?: AbortSignal,
+  settings: readonly Statement[] = [],
 ): Eventually<unknown> {
   const { connection, config } = reserved;
   const { depth, readOnly } = level;
   const statements = controlTexts(config.dialect.name, action, level).map((text) =>
     fixedStatement(text, config.dialect),
   );
-  const [first, second] = statements as [Statement, Statement?];
+  const first = statements[0] as Statement;
+  if (action === "begin" && !depth && connection.deferBegin) {
+    return connection.deferBegin([first, ...settings]);
+  }
   const call = (): Eventually<unknown> => {
-    if (connection.control) return connection.control({ action, depth, readOnly, statements });
-    if (!second) return connection.run(first);
-    if (connection.batch) return connection.batch(statements, {});
-    const answer = connection.run(first);
-    return answer instanceof Promise
-      ? answer.then(() => connection.run(second))
-      : connection.run(second);
+    if (connection.control) {
+      const answer = connection.control({ action, depth, readOnly, statements });
+      return settings.length
+        ? Promise.resolve(answer).then(() => runAll(connection, settings, {}))
+        : answer;
+    }
+    if (statements.length + settings.length === 1) return connection.run(first);
+    return prefixed(statements, settings, (all) => runAll(connection, all, {}));
   };
   return reserved.call(call, first, action === "commit" && !depth && !readOnly, signal);
 }

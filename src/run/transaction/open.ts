@@ -1,10 +1,13 @@
 import { DbError } from "../../error/db-error.ts";
+import type { Result } from "../../shape/result.ts";
 import type { ReservedConnection } from "../connection/reserved-connection.ts";
-import { retryBusy } from "../connection/wait.ts";
+import { eitherSignal, retryBusy } from "../connection/wait.ts";
+import type { DatabaseConfig } from "../database/config.ts";
 import type { Session } from "../database/session.ts";
 import { controlTexts, type Level, sendControl } from "./control.ts";
 import { ENGINES, ISOLATIONS, type Isolation } from "./engines.ts";
-import { eitherSignal, Transaction } from "./transaction.ts";
+import { restoringStatements, type Settings, settingStatements } from "./settings.ts";
+import { Transaction, type TransactionState } from "./transaction.ts";
 
 /** What `begin` takes. */
 export interface BeginOptions {
@@ -12,24 +15,36 @@ export interface BeginOptions {
   readonly isolation?: Isolation | undefined;
   /** Makes any write `read_only`. */
   readonly readOnly?: boolean | undefined;
+  /** Postgres settings that hold until it ends, such as `{ role: "member", "app.user": id }`. */
+  readonly settings?: Settings | undefined;
   /** Rolls back, with `aborted`, at any time before COMMIT is sent. */
   readonly signal?: AbortSignal | undefined;
 }
 
-/** Begins a transaction on a connection, which it then owns. */
+/** A database, as far as beginning a transaction goes. */
+interface Reserving {
+  readonly config: DatabaseConfig;
+  /** Whether its transactions are savepoints underneath. */
+  readonly isStandIn: boolean;
+  reserve(onlyReads: boolean, signal: AbortSignal | undefined): Promise<ReservedConnection>;
+}
+
+/** Begins a transaction on one of the database's connections, which it then owns. */
 export async function beginTransaction(
-  leased: Promise<ReservedConnection>,
-  { isolation, readOnly = false, signal }: BeginOptions,
+  db: Reserving,
+  { isolation, readOnly = false, settings, signal }: BeginOptions,
 ): Promise<Transaction> {
+  const { config } = db;
+  const setting = settingStatements(config, settings);
   const startedAt = Date.now();
-  const reserved = await leased;
-  const { config } = reserved;
+  const reserved = await db.reserve(readOnly, signal);
   const level: Level = { depth: 0, readOnly, isolation };
-  const begin = (): unknown => sendControl(reserved, "begin", level, signal);
+  const begin = (): unknown => sendControl(reserved, "begin", level, signal, setting);
+  let answer: unknown;
   try {
     try {
-      const answer = begin();
-      if (answer instanceof Promise) await answer;
+      answer = begin();
+      if (answer instanceof Promise) answer = await answer;
     } catch (error) {
       await retryBusy(error, begin, startedAt + config.acquireTimeout, signal);
     }
@@ -38,12 +53,10 @@ export async function beginTransaction(
     throw error;
   }
   config.state.transactions++;
-  return new Transaction(
-    { reserved, cursors: new Set(), failure: undefined },
-    undefined,
-    level,
-    signal,
-  );
+  const shared: TransactionState = { reserved, cursors: new Set(), failure: undefined };
+  const tx = new Transaction(shared, undefined, level, signal);
+  if (db.isStandIn) tx.restoring = restoringStatements(config, setting, answer as Result[]);
+  return tx;
 }
 
 function savepointLevel(parent: Transaction, { isolation, readOnly = false }: BeginOptions): Level {
@@ -67,11 +80,15 @@ export async function beginSavepoint(
 ): Promise<Transaction> {
   const level = savepointLevel(parent, options);
   const signal = eitherSignal(parent.signal, options.signal);
-  await parent.queue.acquire(() => parent.waitOptions(signal));
+  const { config, shared } = parent;
+  const setting = settingStatements(config, options.settings);
+  const savepoint = new Transaction(shared, parent, level, signal);
+  await parent.enqueue(signal);
   try {
     parent.checkAlive();
     try {
-      await sendControl(parent.shared.reserved, "begin", level);
+      const answer = await sendControl(shared.reserved, "begin", level, undefined, setting);
+      savepoint.restoring = restoringStatements(config, setting, answer as Result[]);
     } catch (error) {
       throw parent.fail(error);
     }
@@ -79,7 +96,7 @@ export async function beginSavepoint(
     parent.queue.release();
     throw error;
   }
-  return new Transaction(parent.shared, parent, level, signal);
+  return savepoint;
 }
 
 /** The statement that opens a transaction on this session, for hooks. */

@@ -2,15 +2,19 @@ import { DbError, isDbError, misuse } from "../../error/db-error.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Call, Sent } from "../connection/call-driver.ts";
+import { prefixed } from "../connection/prefixed.ts";
 import type { ReservedConnection } from "../connection/reserved-connection.ts";
+import { runAll } from "../connection/run-all.ts";
 import { Semaphore } from "../connection/semaphore.ts";
-import { checkSignal, type WaitOptions } from "../connection/wait.ts";
-import { type HANDLE, Session, type Tx } from "../database/session.ts";
-import type { BatchOptions, Eventually } from "../driver.ts";
+import { checkSignal, eitherSignal, type WaitOptions } from "../connection/wait.ts";
+import { type HANDLE, type SendOptions, Session, type Tx } from "../database/session.ts";
+import type { Eventually } from "../driver.ts";
 import type { Observed } from "../hooks/hooks.ts";
 import { currentFrame } from "./context.ts";
 import type { Level } from "./control.ts";
 import { ENGINES, type Isolation } from "./engines.ts";
+import { Pipeline, rolledBack } from "./pipeline.ts";
+import { restoringStatements, settingStatements } from "./settings.ts";
 
 /** An iterator that is open inside a transaction. */
 export interface OpenCursor {
@@ -33,18 +37,6 @@ export interface TransactionState {
 
 const ignore = (): void => {};
 
-/** Either signal, or one that follows both. */
-export function eitherSignal(a?: AbortSignal, b?: AbortSignal): AbortSignal | undefined {
-  return a && b && a !== b ? AbortSignal.any([a, b]) : (a ?? b);
-}
-
-/** The error for a transaction that can't go on, because of an earlier failure. */
-function rolledBack(cause: DbError): DbError {
-  const advice = "To go on after a failure, run that statement in a nested withTx";
-  const message = `The transaction is rolled back, because a statement in it failed: ${cause.message}. ${advice}`;
-  return new DbError("rolled_back", message, { cause });
-}
-
 /**
  * A transaction or a savepoint. Its statements and its own savepoints run one at a time, in the
  * order in which they were called, so none of them ever lands inside another's savepoint.
@@ -64,6 +56,10 @@ export class Transaction extends Session implements Tx, Level {
   /** The first failure of one of its own statements. */
   failure: DbError | undefined;
   observed: Observed | undefined;
+  /** What gives a savepoint's settings their earlier values, once it is released. */
+  restoring: readonly Statement[] = [];
+  /** The statements at the end of the queue, which a further one may join. */
+  #pipeline: Pipeline | undefined;
 
   constructor(
     shared: TransactionState,
@@ -118,12 +114,18 @@ export class Transaction extends Session implements Tx, Level {
   }
 
   /** Waits as long as a statement runs, but not without end for a savepoint, which may be idle. */
-  waitOptions(signal: AbortSignal | undefined): WaitOptions {
+  #waitOptions(signal: AbortSignal | undefined): WaitOptions {
     const millis = this.config.acquireTimeout;
     const message = `A savepoint of this transaction stayed open past the acquireTimeout of ${millis} ms: inside it, use its own tx`;
     const expired = (): DbError | undefined =>
       this.shared.reserved.pending ? undefined : new DbError("busy", message);
     return { signal, millis, expired };
+  }
+
+  /** Takes the next place in the queue, as `Semaphore.acquire` does. */
+  enqueue(signal: AbortSignal | undefined): Promise<void> | undefined {
+    this.#pipeline = undefined;
+    return this.queue.acquire(() => this.#waitOptions(signal));
   }
 
   /** Marks this level as failed; and the whole transaction, if the failure has ended that. */
@@ -154,7 +156,7 @@ export class Transaction extends Session implements Tx, Level {
   /** Calls the connection once earlier calls are done. A failure aborts the transaction. */
   use<T>(call: Call<T>, sent: Sent, ownSignal: AbortSignal | undefined): Eventually<T> {
     const signal = eitherSignal(this.signal, ownSignal);
-    const turn = this.queue.acquire(() => this.waitOptions(signal));
+    const turn = this.enqueue(signal);
     return turn ? turn.then(() => this.#call(call, sent, signal)) : this.#call(call, sent, signal);
   }
 
@@ -194,31 +196,43 @@ export class Transaction extends Session implements Tx, Level {
     for (const cursor of this.shared.cursors) cursor.beforeChange?.(statement);
   }
 
+  /** A signal or a timeout is for one statement, and can't stop one among several. */
+  #mayPipeline({ traits }: Statement, signal: AbortSignal | undefined): boolean {
+    const isPlain = traits.effect !== "other" && !this.config.timeout;
+    return (
+      !!this.shared.reserved.connection.deferBegin &&
+      isPlain &&
+      (signal ?? this.signal) === this.signal
+    );
+  }
+
   send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
+    const { connection } = this.shared.reserved;
+    if (this.#mayPipeline(statement, signal)) {
+      if (!this.#pipeline?.isOpen) {
+        this.#pipeline = new Pipeline(connection, (call, sent) => this.use(call, sent, undefined));
+      }
+      return this.#pipeline.add(statement);
+    }
     const call: Call<Result> = (cancel) => {
       this.#admit(statement);
-      return this.shared.reserved.connection.run(statement, cancel);
+      return connection.run(statement, cancel);
     };
     return this.use(call, statement, signal);
   }
 
   /** A failure aborts the transaction, so no savepoint is needed to make this all or nothing. */
-  sendAll(statements: readonly Statement[], options: BatchOptions): Eventually<Result[]> {
+  sendAll(statements: readonly Statement[], options: SendOptions): Eventually<Result[]> {
     const { connection } = this.shared.reserved;
+    const setting = settingStatements(this.config, options.settings);
     const call: Call<Result[]> = async (signal) => {
-      const results: Result[] = [];
-      try {
-        for (const statement of statements) this.#admit(statement);
-        if (connection.batch) return connection.batch(statements, { signal });
-        for (const statement of statements) {
-          checkSignal(signal);
-          const answer = connection.run(statement, signal);
-          results.push(answer instanceof Promise ? await answer : answer);
-        }
+      for (const statement of statements) this.#admit(statement);
+      if (!setting.length) return runAll(connection, statements, { signal });
+      return prefixed(setting, statements, async (all) => {
+        const results = await runAll(connection, all, { signal });
+        await runAll(connection, restoringStatements(this.config, setting, results), { signal });
         return results;
-      } catch (error) {
-        throw connection.batch ? error : Object.assign(Object(error), { index: results.length });
-      }
+      });
     };
     return this.use(call, statements, options.signal);
   }

@@ -8,6 +8,7 @@ import { commit, rollBack } from "./commit-or-rollback.ts";
 import { inside } from "./context.ts";
 import { ISOLATIONS } from "./engines.ts";
 import { type BeginOptions, beginSavepoint, openingText } from "./open.ts";
+import { SETTINGS } from "./settings.ts";
 import { Transaction } from "./transaction.ts";
 
 /**
@@ -34,6 +35,7 @@ export const BEGIN_OPTIONS: OptionRules = {
     "read committed, repeatable read or serializable",
   ],
   readOnly: FLAG,
+  settings: SETTINGS,
   ...RUN_OPTIONS,
 };
 

@@ -52,6 +52,15 @@ export const pgBouncer = {
     cancel: "cancel requests are kept from PgBouncer, which they can crash before 1.20.1",
     sizes: "the largest sizes go through fromPostgres with no pooler",
   },
+  skips: Object.fromEntries(
+    [
+      "a setting holds to the end of a script that has no transaction",
+      "a script's settings end with it, however it makes them and however it ends",
+    ].map((name) => [
+      name,
+      "outside a transaction, the pooler keeps no session for a setting to hold in",
+    ]),
+  ),
   rounds: 100,
   /** The URL of the emptied database, through the pooler. */
   async url() {

@@ -1,12 +1,17 @@
 import { DbError, misuse } from "../../../error/db-error.ts";
-import { checkSignal } from "../../../run/connection/wait.ts";
+import { sqlState } from "../../../error/postgres-errors.ts";
+import { deferringBegin } from "../../../run/connection/deferred-begin.ts";
+import { prefixed } from "../../../run/connection/prefixed.ts";
+import { retyping } from "../../../run/connection/retyping.ts";
+import { runAll } from "../../../run/connection/run-all.ts";
+import { checkSignal, eitherSignal } from "../../../run/connection/wait.ts";
 import { interactiveDb } from "../../../run/database/interactive-database.ts";
 import type { DbOptions } from "../../../run/database/options.ts";
 import type { Db } from "../../../run/database/session.ts";
-import type { Connection, Driver } from "../../../run/driver.ts";
+import type { BatchOptions, Connection, Driver } from "../../../run/driver.ts";
 import { postgresText } from "../../../shape/formats/postgres-text.ts";
 import type { Result } from "../../../shape/result.ts";
-import type { Statement } from "../../../sql/compile/compile.ts";
+import { fixedStatement, type Statement } from "../../../sql/compile/compile.ts";
 import { postgres } from "../../../sql/dialects/postgres.ts";
 import { lostBeforeSending } from "../../connection-errors.ts";
 import { expectClient, refuseTransform } from "../../expect-client.ts";
@@ -19,6 +24,7 @@ import {
   setsSearchPath,
 } from "../plan-renewal.ts";
 import { PoolWatch } from "../pool-watch.ts";
+import { isGuard, Pipelining } from "./pipeline.ts";
 import { RowReading, type Rows } from "./rows.ts";
 
 /**
@@ -45,6 +51,7 @@ interface Sql {
     readonly prepare: boolean;
     readonly transform?: { readonly column?: { readonly from?: unknown } };
   };
+  (template: readonly string[]): Query;
   unsafe(text: string, args: unknown[]): Query;
   reserve(): Promise<Sql & { release(): Promise<void> }>;
   close(options?: { timeout: number }): Promise<void>;
@@ -71,16 +78,50 @@ function exactJson(text: string): unknown {
 /** For this many milliseconds after an answer, the pool is taken to have an open connection. */
 const STILL_OPEN = 250;
 
+/** Bun prepares only a template, or text that has parameters. */
+function preparedQuery(sql: Sql, { traits }: Statement, text: string, values: unknown[]): Query {
+  // A template's rows come as text the first time, so a query gets a spare parameter. With one,
+  // BEGIN could not set its isolation level, and COMMIT could not end an aborted transaction.
+  if (traits.effect !== "control") return sql.unsafe(text, values.length ? values : [0]);
+  return sql(Object.defineProperty([text], "raw", { value: [text] }));
+}
+
+interface Sending {
+  /** What has changed the search path in this transaction. */
+  readonly path?: string;
+  /** Whether it may run a second time, if Bun's own parsers turn out not to be exact. */
+  readonly mayParse?: boolean;
+  /** Prepares it even if it has no parameters: Bun pipelines no other statement. */
+  readonly isPipelined?: boolean;
+  /** Is aborted if a parameter can't be encoded, of which the server never learns. */
+  readonly refusal?: AbortController | undefined;
+}
+
 function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
   // Text for a prepared statement, where Bun encodes a plain string again if the type is JSON. It
   // is declared here because on V8 a subclass of String slows every string method in the process.
   class Text extends String {
+    readonly #refusal: AbortController | undefined;
+
+    constructor(text: string | null, refusal: AbortController | undefined) {
+      super(text);
+      this.#refusal = refusal;
+    }
+
     toJSON(): unknown {
-      return exactJson(String(this));
+      try {
+        return exactJson(String(this));
+      } catch (error) {
+        this.#refusal?.abort();
+        throw error;
+      }
     }
   }
   const plans = new PlanRenewal();
   const reading = new RowReading();
+  // Each is an object of its own, which no transaction's is taken for.
+  const [begin, commit] = [fixedStatement("begin", postgres), fixedStatement("commit", postgres)];
+  const pipelining = new Pipelining();
   let answeredAt = Number.NEGATIVE_INFINITY;
 
   // Bun names its statements P0, P1 and so on, so behind a pooler a name may run another query.
@@ -95,17 +136,18 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
     sql: Sql,
     statement: Statement,
     signal: AbortSignal | undefined,
-    path = "",
-    mayParse = true,
+    { path = "", mayParse = true, isPipelined, refusal }: Sending = {},
   ): Promise<Result> {
     const { text, args } = statement;
-    const isPrepared = client.options.prepare && args.length > 0;
+    const isPrepared = client.options.prepare && (args.length > 0 || !!isPipelined);
     if (isPrepared && poolerSign) throw poolerFailure(poolerSign);
     const values = args.map((arg) =>
-      isPrepared && arg !== null ? new Text(postgresText(arg)) : postgresText(arg),
+      isPrepared && arg !== null ? new Text(postgresText(arg), refusal) : postgresText(arg),
     );
     const isParsed = mayParse && reading.isParsed(statement, isPrepared);
-    const query = sql.unsafe(isPrepared ? named(text, path) : text, values);
+    const query = isPrepared
+      ? preparedQuery(sql, statement, named(text, path), values)
+      : sql.unsafe(text, values);
     (isParsed ? query.values() : query.raw()).execute();
     // A connection that is known to be dead repeats its last error at once.
     const isRefused = sql !== client && Bun.peek.status(query) === "rejected";
@@ -119,7 +161,8 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
       plans.succeeded(statement);
       if (!isParsed) return reading.fromBytes(rows, statement, isPrepared);
       return (
-        reading.fromValues(rows, statement, isPrepared) ?? run(sql, statement, signal, path, false)
+        reading.fromValues(rows, statement, isPrepared) ??
+        run(sql, statement, signal, { path, mayParse: false })
       );
     } catch (error) {
       answeredAt = Number.NEGATIVE_INFINITY;
@@ -135,18 +178,61 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
 
   async function reserve(): Promise<Connection> {
     const reserved = await client.reserve();
-    const release = async (broken: boolean): Promise<void> =>
-      broken ? reserved.close({ timeout: 0 }) : reserved.release();
     let path = "";
-    return {
-      run(statement, signal) {
-        const answer = run(reserved, statement, signal, path);
-        if (setsSearchPath(statement)) path += `${statement.text} ${statement.args}`;
-        answer.catch((error) => plans.failed(error, statement));
-        return answer;
-      },
-      release: (broken) => void release(broken).catch(() => {}),
+    let isReleased = false;
+    const release = (broken: boolean): void => {
+      if (isReleased) return;
+      isReleased = true;
+      (async () => (broken ? reserved.close({ timeout: 0 }) : reserved.release()))().catch(
+        () => {},
+      );
     };
+    function send(statement: Statement, signal?: AbortSignal, sending?: Sending): Promise<Result> {
+      const answer = run(reserved, statement, signal, { ...sending, path });
+      if (setsSearchPath(statement)) path += `${statement.text} ${statement.args}`;
+      answer.catch((error) => plans.failed(error, statement));
+      return answer;
+    }
+    function sendAll(
+      statements: readonly Statement[],
+      { signal }: BatchOptions,
+    ): Promise<Result[]> {
+      const refusal = statements.at(-1) === commit ? new AbortController() : undefined;
+      return pipelining.sendAll(statements, async (statement) => {
+        const { effect, hasWildcard } = statement.traits;
+        // A new column outdates a plan with `*`, which costs a transaction that can't be sent again.
+        const isPipelined =
+          !statement.once &&
+          (!!refusal || !hasWildcard) &&
+          (effect !== "other" || isGuard(statement));
+        const own = statement === commit ? eitherSignal(signal, refusal?.signal) : signal;
+        checkSignal(own);
+        return await send(statement, own, { mayParse: false, isPipelined, refusal });
+      });
+    }
+    const connection = { run: send, release };
+    return client.options.prepare ? deferringBegin({ ...connection, batch: sendAll }) : connection;
+  }
+
+  /** BEGIN, the statements and COMMIT, which the server turns into a rollback after a failure. */
+  function batch(statements: readonly Statement[], options: BatchOptions): Promise<Result[]> {
+    const attempt = (): Promise<Result[]> =>
+      watch.borrow(reserve(), async (connection) => {
+        const send = (all: readonly Statement[]): Promise<Result[]> =>
+          runAll(connection, all, options);
+        try {
+          return (await prefixed([begin], [...statements, commit], send)).slice(0, -1);
+        } catch (error) {
+          // Unless the server refused it, COMMIT may not have been sent.
+          connection.release(!sqlState(Object(error)) || !!options.signal?.aborted);
+          throw error;
+        }
+      });
+    return attempt().catch((error) => {
+      if (!plans.failed(error, statements[error.statementIndex]) || options.signal?.aborted)
+        throw error;
+      return attempt();
+    });
   }
 
   // Bun does not tell whether a query has been sent. So where a login may have to come first, a
@@ -171,6 +257,7 @@ function bunSqlDriver(client: Sql, watch: PoolWatch): Driver {
         if (!recurs(statement) || !plans.failed(error, statement) || signal?.aborted) throw error;
         return runAlone(statement, signal);
       }),
+    ...(client.options.prepare && { batch }),
     reserve: () => watch.reserve(reserve()),
     isFull: () => watch.isFull(),
     close: () => (watch.mayBeStuck ? client.close({ timeout: 1 }) : client.close()),
@@ -190,5 +277,5 @@ export function fromBunSql(sql: BunSqlClient, options?: DbOptions): Db {
   }
   if (client.options.transform?.column?.from) refuseTransform("Bun.SQL");
   const watch = new PoolWatch(sql, client.options.max, options);
-  return interactiveDb(sql, bunSqlDriver(client, watch), postgres, options);
+  return interactiveDb(sql, retyping(bunSqlDriver(client, watch)), postgres, options);
 }
