@@ -10,7 +10,7 @@ export interface Row<T> {
   /** As a nested row: `null` when all of its columns are NULL, as after a left join. */
   nullable(): Row<T | null>;
   /** The same row with more fields. One that it has already is replaced. */
-  extend<R, More extends Fields>(
+  extend<R, More extends RowFields>(
     this: Reading<R>,
     fields: More,
   ): Row<Reshaped<R, Omit<NonNullable<R>, keyof More> & { [N in keyof More]: Infer<More[N]> }>>;
@@ -30,7 +30,7 @@ export interface Row<T> {
  * What `t.row` takes.
  * @internal
  */
-export type Fields = Record<string, Column<unknown> | Row<unknown>>;
+export type RowFields = Record<string, Column<unknown> | Row<unknown>>;
 
 /**
  * `New` as one plain object, which is nullable if `Old` is.
@@ -77,7 +77,7 @@ export class RowType<T = unknown> implements Row<T> {
     return new RowType(this.fields, true);
   }
 
-  extend(fields: Fields): Row<never> {
+  extend(fields: RowFields): Row<never> {
     return checked({ ...Object.fromEntries(this.fields), ...fields }, this.isNullable);
   }
 

@@ -1,7 +1,7 @@
 import type { Param } from "../../shape/column.ts";
 import { isInstant } from "../../shape/formats/time-text.ts";
 import { TypedValue } from "../typed-value.ts";
-import type { Role } from "./roles.ts";
+import type { ParamRole } from "./roles.ts";
 import type { TypeChoice } from "./typed-text.ts";
 
 const choice = (preferred: string, literal = preferred, lenient = preferred): TypeChoice => ({
@@ -27,7 +27,7 @@ function literalType(arg: Param): string {
 }
 
 /** For a value that has no column type. */
-function forBareValue(role: Role, arg: Param, isTime: boolean): TypeChoice {
+function forBareValue(role: ParamRole, arg: Param, isTime: boolean): TypeChoice {
   const literal = isTime ? "timestamptz" : literalType(arg);
   // With no column to bound it, arithmetic has 64 bits, as on SQLite.
   const wide = literal === "int4" ? "int8" : literal;
@@ -60,7 +60,7 @@ function forBareValue(role: Role, arg: Param, isTime: boolean): TypeChoice {
 }
 
 /** For a value of `sql.value`, whose column type is cast to `type`. */
-function forDeclaredType(role: Role, arg: Param, type: string): TypeChoice {
+function forDeclaredType(role: ParamRole, arg: Param, type: string): TypeChoice {
   // Against `citext`, a cast to text would make the comparison case-sensitive.
   const isText = type === "text" || type === "text[]";
   const isArray = type.endsWith("[]");
@@ -80,7 +80,7 @@ function forDeclaredType(role: Role, arg: Param, type: string): TypeChoice {
 }
 
 /** The types for a parameter. `value` is what the user gave, and `arg` its encoded form. */
-export function chooseType(role: Role, arg: Param, value: unknown): TypeChoice {
+export function chooseType(role: ParamRole, arg: Param, value: unknown): TypeChoice {
   if (role === "null test") return choice("text");
   if (value === undefined) return INFERRED;
   if (!(value instanceof TypedValue)) {

@@ -1,7 +1,7 @@
 import { type Lexicon, tokenize } from "../parse/tokenizer.ts";
 
 /** A token, with its place in the statement's structure. */
-export interface Token {
+export interface NestedToken {
   /** In lower case. An operator is whole, and a string literal keeps its case. */
   word: string;
   readonly start: number;
@@ -34,8 +34,8 @@ function enterClause(level: Level, word: string, previous: string): void {
 }
 
 /** The tokens of Postgres SQL, less its comments. It need not be a whole statement. */
-export function outline(text: string, lexicon: Lexicon): Token[] {
-  const tokens: Token[] = [];
+export function nestedTokens(text: string, lexicon: Lexicon): NestedToken[] {
+  const tokens: NestedToken[] = [];
   const levels: Level[] = [{ opener: -1, clause: "", isInsert: false }];
   tokenize(text, lexicon, (kind, token, start) => {
     if (kind === "comment") return;

@@ -1,4 +1,4 @@
-import { isParam, type Token } from "./outline.ts";
+import { isParam, type NestedToken } from "./outline.ts";
 
 // Postgres takes `f($1)` and `f($2)` for different expressions whatever their values, so one that
 // is both selected and grouped must have the same parameter in both places. Elsewhere each use
@@ -11,7 +11,7 @@ const DECORATES =
 const plain = (word: string): string => (isParam(word) ? "$" : word.replace(/^"(.*)"$/s, "$1"));
 
 /** The positions of the tokens from `from` up to `to`, less the qualifiers of names. */
-function unqualified(tokens: readonly Token[], from: number, to: number): number[] {
+function unqualified(tokens: readonly NestedToken[], from: number, to: number): number[] {
   const kept: number[] = [];
   for (let at = from; at < to; at++) {
     if (tokens[at]?.word !== "." && tokens[at + 1]?.word !== ".") kept.push(at);
@@ -21,15 +21,15 @@ function unqualified(tokens: readonly Token[], from: number, to: number): number
 
 /** The whole expression around a parameter, if that is an item of a list that `isWanted`. */
 function itemAround(
-  tokens: readonly Token[],
+  tokens: readonly NestedToken[],
   param: number,
-  isWanted: (token: Token) => boolean,
+  isWanted: (token: NestedToken) => boolean,
 ): number[] | undefined {
   let at = param;
-  while (at >= 0 && !isWanted(tokens[at] as Token)) at = (tokens[at] as Token).parent;
+  while (at >= 0 && !isWanted(tokens[at] as NestedToken)) at = (tokens[at] as NestedToken).parent;
   if (at < 0) return undefined;
-  const { parent, clause } = tokens[at] as Token;
-  const isInItem = (token: Token | undefined): boolean => {
+  const { parent, clause } = tokens[at] as NestedToken;
+  const isInItem = (token: NestedToken | undefined): boolean => {
     if (!token || token.parent < parent) return false;
     if (token.parent > parent) return true;
     return token.clause === clause && token.word !== "," && token.word !== ";";
@@ -50,7 +50,7 @@ function itemAround(
  * For the position of a parameter among the tokens, those of the earlier ones that it must be one
  * with if their values are equal.
  */
-export function findRepeats(tokens: readonly Token[]): Map<number, number[]> {
+export function findRepeats(tokens: readonly NestedToken[]): Map<number, number[]> {
   const repeats = new Map<number, number[]>();
   const word = (at: number | undefined): string => tokens[at as number]?.word ?? "";
   const pair = (a: number, b: number): void => {
@@ -58,7 +58,7 @@ export function findRepeats(tokens: readonly Token[]): Map<number, number[]> {
     if (a !== b) repeats.set(later, [...(repeats.get(later) ?? []), Math.min(a, b)]);
   };
   const isMatched = tokens.some(({ word }) => word === "group" || word === "distinct");
-  const isKey = ({ clause, parent }: Token): boolean =>
+  const isKey = ({ clause, parent }: NestedToken): boolean =>
     /^(group|order) by$/.test(clause) ||
     `${word(parent - 2)} ${word(parent - 1)}` === "distinct on";
   const all = isMatched ? unqualified(tokens, 0, tokens.length) : [];

@@ -1,7 +1,7 @@
-import { isParam, OPERATOR, type Token } from "./outline.ts";
+import { isParam, type NestedToken, OPERATOR } from "./outline.ts";
 
 /** Where a parameter stands, as far as that decides how Postgres would infer its type. */
-export type Role =
+export type ParamRole =
   /** Its place has one type: an inserted value, a limit, a whole condition. */
   | "assigned"
   /** One side of a comparison whose other side has a type. */
@@ -42,8 +42,8 @@ const TAKES_INT4 =
   /^(substr(ing)?|left|right|[lr]pad|repeat|split_part|chr|round|trunc|ntile|make_\w+)$/;
 
 /** Tells the role of each parameter of one statement. */
-export class Roles {
-  readonly #tokens: readonly Token[];
+export class RoleFinder {
+  readonly #tokens: readonly NestedToken[];
   readonly #hasSetOperation: boolean;
   /** Whether anything in the statement could work on a value before it reaches the result. */
   readonly #computes: boolean;
@@ -53,7 +53,7 @@ export class Roles {
   /** The positions of the `and`s that belong to a `between`, each with that of its `between`. */
   readonly #betweens = new Map<number, number>();
 
-  constructor(tokens: readonly Token[]) {
+  constructor(tokens: readonly NestedToken[]) {
     this.#tokens = tokens;
     this.#hasSetOperation = tokens.some(({ word }) => /^(union|intersect|except)$/.test(word));
     this.#computes = tokens.some(
@@ -91,7 +91,7 @@ export class Roles {
   }
 
   /** The role of a value whose other side has `other` as its nearest token. */
-  #against(other: number, step: 1 | -1, role: Role): Role {
+  #against(other: number, step: 1 | -1, role: ParamRole): ParamRole {
     const word = this.#word(other);
     // With nothing on its left, `~` is a bitwise not.
     if (step < 0 && (BEFORE_GROUP.test(word) || OPERATOR.test(word))) return "operand";
@@ -116,8 +116,8 @@ export class Roles {
   }
 
   /** The role of a whole item of a `select`, `returning` or `values` list. */
-  #asItem(first: number, last: number): Role | undefined {
-    const { clause, parent } = this.#tokens[first] as Token;
+  #asItem(first: number, last: number): ParamRole | undefined {
+    const { clause, parent } = this.#tokens[first] as NestedToken;
     const after = this.#word(last + 1);
     const opensItem = /^([,()]|select|distinct|all|returning)$/.test(this.#word(first - 1));
     if (!opensItem || this.#binds(last + 1) || CONTINUES.test(after)) return undefined;
@@ -133,7 +133,7 @@ export class Roles {
   }
 
   /** The role of a value that is followed by what it is tested with. */
-  #asSubject(last: number): Role | undefined {
+  #asSubject(last: number): ParamRole | undefined {
     const next = last + (this.#word(last + 1) === "not" ? 2 : 1);
     const words = [0, 1, 2, 3].map((offset) => this.#word(next + offset)).join(" ");
     if (/^(is (not )?null|isnull|notnull) /.test(words)) return "null test";
@@ -146,10 +146,10 @@ export class Roles {
   }
 
   /** The role of a value that follows what it is assigned to or compared with. */
-  #asObject(first: number): Role | undefined {
+  #asObject(first: number): ParamRole | undefined {
     const before = this.#word(first - 1);
-    const { clause, parent } = this.#tokens[first] as Token;
-    const comparedAt = (operator: number): Role => {
+    const { clause, parent } = this.#tokens[first] as NestedToken;
+    const comparedAt = (operator: number): ParamRole => {
       const subject = operator - (this.#word(operator - 1) === "not" ? 2 : 1);
       return this.#against(subject, -1, "compared");
     };
@@ -168,14 +168,14 @@ export class Roles {
   }
 
   /** The role of a whole argument, element or field. */
-  #asArgument(first: number, last: number): Role {
-    const { parent } = this.#tokens[first] as Token;
+  #asArgument(first: number, last: number): ParamRole {
+    const { parent } = this.#tokens[first] as NestedToken;
     const callee = this.#word(parent - 1);
     const before = this.#word(first - 1);
     const isResult = this.#word(parent) !== "case" || /^(then|else)$/.test(before);
     if (isResult && this.#choosesAmongParams(parent)) {
       const start = this.#word(parent) === "case" ? parent : parent - 1;
-      const role = this.#asItem(start, (this.#tokens[parent] as Token).close);
+      const role = this.#asItem(start, (this.#tokens[parent] as NestedToken).close);
       return role === "result" || role === "listed" ? role : "alone";
     }
     if (this.#word(parent) !== "(" || before === "variadic") return "operand";
@@ -188,7 +188,7 @@ export class Roles {
   }
 
   /** The role of the parameter at a position among the tokens. */
-  of(at: number): Role {
+  of(at: number): ParamRole {
     let [first, last] = [at, at];
     while (this.#word(first - 1) === "(" && this.#word(last + 1) === ")") {
       if (!BEFORE_GROUP.test(this.#word(first - 2)) && !OPERATOR.test(this.#word(first - 2))) break;

@@ -3,9 +3,9 @@ import type { Param } from "../../shape/column.ts";
 import type { Lexicon } from "../parse/tokenizer.ts";
 import { TypedValue } from "../typed-value.ts";
 import { chooseType, isOpen } from "./choices.ts";
-import { isParam, outline, type Token } from "./outline.ts";
+import { isParam, type NestedToken, nestedTokens } from "./outline.ts";
 import { findRepeats } from "./repeats.ts";
-import { type Role, Roles } from "./roles.ts";
+import { type ParamRole, RoleFinder } from "./roles.ts";
 import type { TypedText, Typing } from "./typed-text.ts";
 
 // Postgres types a literal by its value, and a parameter by what it meets, so `tags ->> $1` looks
@@ -18,12 +18,12 @@ interface Placeholder {
   readonly end: number;
   /** The type's name in `interval $1`, which Postgres allows only before a literal. */
   readonly prefix: string | undefined;
-  readonly role: Role;
+  readonly role: ParamRole;
   /** The indexes of the earlier parameters that it may have to be one with. */
   readonly repeats: readonly number[];
 }
 
-interface Analysis {
+interface ParamLayout {
   readonly placeholders: readonly Placeholder[];
   readonly typings: BoundedCache<Typing>;
 }
@@ -32,16 +32,16 @@ const TYPE_PREFIX = /^(interval|date|time|timetz|timestamp|timestamptz|jsonb?|uu
 /** After `interval '5'`, a unit changes how the text is read, which a cast can't do. */
 const UNIT = /^(year|month|day|hour|minute|second)$/;
 
-const analyses = /* @__PURE__ */ new BoundedCache<Analysis>(1000);
+const analyses = /* @__PURE__ */ new BoundedCache<ParamLayout>(1000);
 
-function analyze(text: string, lexicon: Lexicon): Analysis {
-  const tokens = outline(text, lexicon);
-  const roles = new Roles(tokens);
+function analyze(text: string, lexicon: Lexicon): ParamLayout {
+  const tokens = nestedTokens(text, lexicon);
+  const roles = new RoleFinder(tokens);
   const repeats = findRepeats(tokens);
   const indexAt = (at: number): number => Number(tokens[at]?.word.slice(1)) - 1;
   const placeholders = tokens.flatMap(({ word, start, end }, at): Placeholder[] => {
     if (!isParam(word)) return [];
-    const before = tokens[at - 1] as Token;
+    const before = tokens[at - 1] as NestedToken;
     const hasPrefix = TYPE_PREFIX.test(before?.word) && !UNIT.test(tokens[at + 1]?.word ?? "");
     return [
       {
@@ -82,7 +82,7 @@ function writer(text: string, placeholders: readonly Placeholder[], numbers: rea
   };
 }
 
-function analysisOf(text: string, lexicon: Lexicon): Analysis {
+function analysisOf(text: string, lexicon: Lexicon): ParamLayout {
   return analyses.get(text) ?? analyses.keep(text, analyze(text, lexicon));
 }
 

@@ -16,14 +16,14 @@ const GUARD = [
 export const isGuard = ({ text }: Statement): boolean => GUARD.includes(text);
 
 /** Hands a statement to a reserved connection, without waiting for earlier ones. */
-export type Send = (statement: Statement) => Promise<Result>;
+export type SendNow = (statement: Statement) => Promise<Result>;
 
 /** Sends one client's statements without waiting for each other. */
 export class Pipelining {
   /** False once the server has refused the guard, as it does if that function is revoked. */
   #hasGuard = true;
 
-  async sendAll(statements: readonly Statement[], send: Send): Promise<Result[]> {
+  async sendAll(statements: readonly Statement[], send: SendNow): Promise<Result[]> {
     const [first, ...rest] = statements as [Statement, ...Statement[]];
     if (first.traits.verb !== "begin" || !rest.length) return collectInOrder(statements.map(send));
     const begun = send(first);
