@@ -28,7 +28,7 @@ const LEVELS = [
   },
   { request: ["body", "filter", "list"], schema: ["ddl", "introspect", "sample"] },
   { migrate: ["apply", "files", "ledger"] },
-  { hono: [], otel: [], testing: [], cli: ["migrate", "schema"] },
+  { hono: [], otel: [], testing: ["d1"], cli: ["migrate", "schema"] },
 ];
 
 const MOST_FILES = 12;
