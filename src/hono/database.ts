@@ -1,7 +1,13 @@
 import { checkOptions, FLAG } from "../arguments/check-options.ts";
 import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
-import { type Db, notQueryable, type Queryable, Session } from "../run/database/session.ts";
+import {
+  type BatchDb,
+  type Db,
+  notQueryable,
+  type Queryable,
+  Session,
+} from "../run/database/session.ts";
 import type { Context, Middleware } from "./hono-types.ts";
 
 /** Types `c.var.db`, as in `new Hono<DbEnv>()`. */
@@ -10,8 +16,30 @@ export interface DbEnv {
   Variables: { db: Queryable };
 }
 
+/**
+ * A {@linkcode DbEnv} whose database has no interactive transactions, such as D1. In its app, a
+ * handler behind `transaction()` does not compile: its `c.var` is `never`.
+ */
+export declare class BatchDbEnv {
+  /** Hono's name for what `c.var` holds. */
+  Variables: DbEnv["Variables"];
+  // Hono intersects the environments of a route, and two private members of one name make that
+  // `never`. Being optional, this one leaves the type interchangeable with DbEnv.
+  private readonly transactions?: never;
+}
+
 /** Middleware that sets `c.var.db`. */
 export type DbMiddleware = Middleware<DbEnv>;
+
+/**
+ * The environment for a database of this type. An `any`, as from `c.env`, may have transactions.
+ * @internal
+ */
+export type EnvOf<Source> = 0 extends 1 & Source
+  ? DbEnv
+  : [Source] extends [BatchDb]
+    ? BatchDbEnv
+    : DbEnv;
 
 /** What {@linkcode database} takes. */
 export interface DatabaseOptions {
@@ -54,9 +82,13 @@ function checked(db: Queryable): Queryable {
 
 /**
  * Middleware that sets `c.var.db`: to one database, or to what a function gives for each request.
- * It closes nothing unless told to. Throws `misuse` for what is no database, and for `close`
+ * It closes nothing unless told to. Throws `misuse` for what is not a database, and for `close`
  * without a function.
  */
+export function database<Source extends Queryable = Queryable>(
+  source: Source | ((c: Context) => Source | Promise<Source>),
+  options?: DatabaseOptions,
+): Middleware<EnvOf<Source>>;
 export function database(
   source: Queryable | ((c: Context) => Queryable | Promise<Queryable>),
   options: DatabaseOptions = {},

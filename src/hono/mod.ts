@@ -5,8 +5,14 @@
  * @module
  */
 
-export { type DatabaseOptions, type DbEnv, type DbMiddleware, database } from "./database.ts";
+export {
+  type BatchDbEnv,
+  type DatabaseOptions,
+  type DbEnv,
+  type DbMiddleware,
+  database,
+} from "./database.ts";
 export { type DbErrorHandler, dbErrorHandler } from "./db-error-handler.ts";
 export { linkPages, type Neighbours } from "./link-pages.ts";
 export { type RowsResponse, type StreamOptions, streamRows } from "./stream-rows.ts";
-export { transaction } from "./transaction.ts";
+export { type TransactionEnv, transaction } from "./transaction.ts";

@@ -1,7 +1,15 @@
 import { checkOptions, type OptionRules } from "../arguments/check-options.ts";
 import { misuse } from "../error/db-error.ts";
 import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/transaction/with-tx.ts";
-import type { DbMiddleware } from "./database.ts";
+import type { DbEnv } from "./database.ts";
+import type { Middleware } from "./hono-types.ts";
+
+/** The {@linkcode DbEnv} behind {@linkcode transaction}, which a `BatchDbEnv` conflicts with. */
+export declare class TransactionEnv {
+  /** Hono's name for what `c.var` holds. */
+  Variables: DbEnv["Variables"];
+  private readonly transactions?: never;
+}
 
 /** Thrown to roll back a transaction whose handler's answer stands. */
 const REFUSED = Symbol();
@@ -13,9 +21,11 @@ export const OF_A_HANDLER: WeakSet<object> = new WeakSet();
  * Middleware that makes `c.var.db` a transaction. It commits only if the handler neither threw
  * nor answered 400 or above; if COMMIT fails, that error replaces the answer. There is no `retry`,
  * because Hono runs a handler once. On a driver with no interactive transactions it throws
- * `unsupported`.
+ * `unsupported`, and where the app's type shows that, the handler does not compile.
  */
-export function transaction(options: Pick<TxOptions, "isolation" | "readOnly"> = {}): DbMiddleware {
+export function transaction(
+  options: Pick<TxOptions, "isolation" | "readOnly"> = {},
+): Middleware<TransactionEnv> {
   if (Object(options).req) throw misuse("transaction makes the middleware: write transaction()");
   const { isolation, readOnly } = BEGIN_OPTIONS;
   checkOptions(options, { isolation, readOnly } as OptionRules);
