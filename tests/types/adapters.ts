@@ -1,7 +1,7 @@
+import { DatabaseSync } from "node:sqlite";
 import { PGlite } from "@electric-sql/pglite";
 import { createClient } from "@libsql/client/web";
 import { Pool as NeonPool, neon } from "@neondatabase/serverless";
-import { SQL } from "bun";
 import { Client, Pool } from "pg";
 import postgres4 from "postgres";
 import postgres3 from "postgres3";
@@ -10,19 +10,24 @@ import {
   batch,
   begin,
   type Db,
-  fromBunSql,
+  type Driver,
   fromD1,
+  fromDriver,
   fromDurableObject,
   fromLibsql,
   fromNeonHttp,
+  fromNodeSqlite,
   fromPg,
   fromPglite,
   fromPostgres,
+  type Result,
+  type Statement,
   scanAll,
   sql,
   t,
   withTx,
 } from "rowkit";
+import { is } from "./is.ts";
 
 // The bindings as Cloudflare declares them.
 interface D1PreparedStatement {
@@ -48,17 +53,18 @@ declare const storage: {
 declare const url: string;
 
 // Each adapter takes its driver's own type.
-const interactive: Db[] = [
-  fromPostgres(postgres4(url)),
-  fromPostgres(postgres3(url)),
-  fromPg(new Pool()),
-  fromPg(new NeonPool()),
-  fromBunSql(new SQL(url)),
-  fromPglite(new PGlite()),
-  fromLibsql(createClient({ url })),
-  fromDurableObject(storage),
-];
-for (const db of interactive) await withTx(db, async () => {});
+const options = { acquireTimeout: 1000, hooks: [] };
+is<Db>()(fromPostgres(postgres4(url)));
+is<Db>()(fromPostgres(postgres3(url), options));
+is<Db>()(fromPg(new Pool()));
+is<Db>()(fromPg(new NeonPool(), options));
+is<Db>()(fromPglite(new PGlite()));
+is<Db>()(fromPglite(await PGlite.create(), options));
+is<Db>()(fromLibsql(createClient({ url }), options));
+is<Db>()(fromNodeSqlite(new DatabaseSync(url), options));
+is<Db>()(fromDurableObject(storage, options));
+is<BatchDb>()(fromD1(binding, options));
+is<BatchDb>()(fromNeonHttp(neon(url), options));
 await withTx(fromDurableObject(storage), async () => {});
 
 // @ts-expect-error a lone Client is not a Pool
@@ -84,3 +90,29 @@ await withTx(fromNeonHttp(neon(url)), async () => {});
 await begin(fromD1(binding));
 // @ts-expect-error on either
 await begin(fromNeonHttp(neon(url)));
+
+// A driver of one's own answers now or later, and has batches or connections.
+declare const result: Result;
+const driver: Driver = {
+  dialect: "postgres",
+  limits: { parameters: 100 },
+  run: async () => result,
+  batch: async (statements) => statements.map(() => result),
+  close() {},
+};
+is<Db>()(fromDriver(driver));
+is<Db>()(
+  fromDriver(
+    {
+      dialect: "sqlite",
+      limits: { parameters: 100, connections: 1 },
+      run(statement) {
+        is<Statement>()(statement);
+        return result;
+      },
+      reserve: () => ({ run: () => result, release: (isBroken) => is<boolean>()(isBroken) }),
+      close: async () => {},
+    },
+    options,
+  ),
+);

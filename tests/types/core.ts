@@ -18,13 +18,8 @@ import {
   withTx,
 } from "rowkit";
 import { z } from "zod";
+import { is } from "./is.ts";
 
-type Same<A, B> =
-  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function is<Wanted>(): <Found>(
-  found: Found,
-  ...proof: Same<Found, Wanted> extends true ? [] : [never]
-) => void;
 declare const db: Db;
 
 const Post = t.row({

@@ -1,15 +1,36 @@
 import { type Context, Hono } from "hono";
 import { hc } from "hono/client";
-import { type Db, fromD1, type Queryable, scanIter, scanRow, sql, t, withTx } from "rowkit";
-import { type DbEnv, database, dbErrorHandler, streamRows, transaction } from "rowkit/hono";
+import {
+  type BatchDb,
+  type Db,
+  exec,
+  fromD1,
+  type Infer,
+  type Queryable,
+  scanIter,
+  scanRow,
+  sql,
+  type Tx,
+  t,
+  withTx,
+} from "rowkit";
+import {
+  type BatchDbEnv,
+  type DbEnv,
+  type DbErrorHandler,
+  type DbMiddleware,
+  database,
+  dbErrorHandler,
+  linkPages,
+  type Neighbours,
+  type RowsResponse,
+  streamRows,
+  transaction,
+} from "rowkit/hono";
+import { is } from "./is.ts";
 
 declare const db: Db;
-declare function exactly<Expected>(): <Actual>(
-  value: Actual,
-  ...same: [Actual, Expected, 0] extends [Expected, Actual, 0 extends 1 & Actual ? 1 : 0]
-    ? []
-    : [never]
-) => void;
+declare const d1: BatchDb;
 
 const Note = t.row({ id: t.int, size: t.bigint, at: t.timestamp, raw: t.bytes.nullable() });
 const notes = sql`select * from notes`.into(Note);
@@ -19,8 +40,8 @@ const app = new Hono<DbEnv>()
   .get("/notes", (c) => streamRows(c, scanIter(c.var.db, notes)))
   .get("/export", (c) => streamRows(c, scanIter(c.var.db, notes), { format: "csv" }))
   .post("/notes/:id", transaction({ isolation: "serializable" }), async (c) => {
-    exactly<Queryable>()(c.var.db);
-    exactly<string>()(c.req.param("id"));
+    is<Queryable>()(c.var.db);
+    is<string>()(c.req.param("id"));
     const id = await withTx(c.var.db, (tx) => scanRow(tx, sql`select 1`.into(t.int)));
     return c.json({ id }, 201);
   })
@@ -28,11 +49,11 @@ const app = new Hono<DbEnv>()
 
 // Route types reach the client, as the JSON that is really sent.
 const client = hc<typeof app>("/");
-exactly<{ id: number; size: string; at: string; raw: string | null }[]>()(
+is<{ id: number; size: string; at: string; raw: string | null }[]>()(
   await (await client.notes.$get()).json(),
 );
-exactly<string>()(await (await client.export.$get()).text());
-exactly<{ id: number }>()(await (await client.notes[":id"].$post({ param: { id: "1" } })).json());
+is<string>()(await (await client.export.$get()).text());
+is<{ id: number }>()(await (await client.notes[":id"].$post({ param: { id: "1" } })).json());
 
 // The middleware alone types what follows it, and no other app learns of it.
 new Hono().use(database(db)).get("/", (c) => c.text(c.var.db.dialect));
@@ -44,7 +65,7 @@ type Env = DbEnv & { Bindings: { DB: Parameters<typeof fromD1>[0] }; Variables: 
 new Hono<Env>()
   .use(database((c: Context<Env>) => fromD1(c.env.DB)))
   .use(database((c) => fromD1(c.env.DB)))
-  .post("/", transaction(), (c) => c.json([c.var.user, c.var.db.dialect]));
+  .post("/", (c) => c.json([c.var.user, c.var.db.dialect]));
 
 // @ts-expect-error Hono runs a handler once.
 transaction({ retry: 1 });
@@ -52,3 +73,55 @@ new Hono().get("/", (c) =>
   // @ts-expect-error The rows have no such field.
   streamRows(c, scanIter(db, notes), { format: "csv", columns: ["nope"] }),
 );
+
+declare const tx: Tx;
+const sources = [
+  database(db),
+  database(tx),
+  database(async () => db, { close: true }),
+  database((c) => c.env.db),
+  database((c) => (c.req.query("edge") ? d1 : db)),
+];
+is<DbMiddleware[]>()(sources);
+is<DbErrorHandler>()(dbErrorHandler());
+
+declare const context: Context<DbEnv>;
+is<Neighbours>()(linkPages(context, { next: "a", prev: undefined }));
+is<RowsResponse<number, "json">>()(await streamRows(context, [1, 2]));
+is<RowsResponse<number, "ndjson">>()(await streamRows(context, new Set([1]), { format: "ndjson" }));
+is<RowsResponse<Infer<typeof Note>, "csv">>()(
+  await streamRows(context, scanIter(db, notes), {
+    format: "csv",
+    columns: ["id", "at"],
+    filename: "notes.csv",
+    bom: true,
+    idleTimeout: 1000,
+  }),
+);
+
+// With no interactive transactions, a handler behind transaction() does not compile.
+const write = async (on: Queryable): Promise<Response> => Response.json(await exec(on, notes));
+const onD1 = new Hono().use(database(d1));
+const onBinding = new Hono<Env>().use(database(async (c) => fromD1(c.env.DB)));
+// @ts-expect-error
+onD1.post("/", transaction(), (c) => write(c.var.db));
+// @ts-expect-error
+onD1.use(transaction()).post("/", (c) => write(c.var.db));
+// @ts-expect-error
+onBinding.post("/", transaction({ readOnly: true }), (c) => write(c.var.db));
+// @ts-expect-error
+new Hono<BatchDbEnv>().post("/", transaction(), (c) => write(c.var.db));
+new Hono<BatchDbEnv & { Variables: { db: BatchDb } }>().post("/", (c) =>
+  // @ts-expect-error
+  withTx(c.var.db, write),
+);
+
+// Everything else takes those apps and that middleware for a plain DbEnv's.
+const helper = (c: Context<DbEnv>): Promise<Response> => write(c.var.db);
+onD1.get("/", helper).get("/", (c) => helper(c));
+new Hono().post("/", transaction(), helper).post("/", transaction(), (c) => helper(c));
+new Hono().post("/", transaction(), (c) => write(c.var.db));
+new Hono().use(database<Db>(d1)).post("/", database(db), transaction(), (c) => write(c.var.db));
+[database(d1), transaction()] satisfies DbMiddleware[];
+new Hono<DbEnv>().use(database(d1)) satisfies Hono<DbEnv>;
+new Hono<DbEnv>().use(transaction()).route("/", onD1) satisfies Hono<DbEnv>;
