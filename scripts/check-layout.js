@@ -27,8 +27,20 @@ const LEVELS = [
     ],
   },
   { request: ["body", "filter", "list"], schema: ["ddl", "introspect", "sample"] },
-  { migrate: ["apply", "files", "ledger"] },
-  { hono: [], otel: [], testing: ["d1"], cli: ["migrate", "schema"] },
+  {
+    migrate: ["apply", "files", "ledger"],
+    analyze: [
+      "infer",
+      "infer/expression",
+      "infer/query",
+      "postgres",
+      "postgres/parse",
+      "sqlite",
+      "sqlite/parse",
+      "tree",
+    ],
+  },
+  { hono: [], otel: [], testing: ["d1"], cli: ["generate", "lint", "migrate", "schema", "sources"] },
 ];
 
 const MOST_FILES = 12;
@@ -36,7 +48,8 @@ const MOST_FILES = 12;
 /** What a layer may import at run time from outside the project. Types may come from anywhere. */
 const OUTSIDE = {
   connect: /^(node:fs\/promises|@libsql\/client|postgres|@electric-sql\/pglite)/,
-  cli: /^(node:|@libsql\/client$)/,
+  analyze: /^(libpg-query|sqlite3-parser)$/,
+  cli: /^(node:|@libsql\/client$|@babel\/parser$)/,
 };
 
 const IMPORT =

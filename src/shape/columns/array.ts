@@ -69,10 +69,10 @@ function writeItem(item: unknown, element: ColumnType, dialect: DialectName): st
   return kind === "array" && param ? String(param) : arrayElement(param);
 }
 
-/**
- * A list of values of one type: an array on Postgres, JSON text on SQLite. It reads both. Each
- * element that is a row is a JSON object.
- */
+/** A list of values of one type: an array on Postgres, JSON text on SQLite. It reads both. */
+export function array<T>(column: Column<T>): Column<T[]>;
+/** A list of rows, each of which is a JSON object. */
+export function array<T>(row: Row<T>): Column<T[]>;
 export function array<T>(column: Column<T> | Row<T>): Column<T[]> {
   const element = column instanceof RowType ? jsonOf(column) : columnType(column, "t.array");
   const { cast } = element.codec;
