@@ -1,15 +1,11 @@
 import { Hono } from "hono";
-import { exec, scanAll, sql, t } from "rowkit";
+import { exec, scanAll, t } from "rowkit";
 import { type DbEnv, linkPages } from "rowkit/hono";
 import { parseInsert, parseList, parsePatch } from "rowkit/request";
 import { insertInto, store } from "rowkit/table";
 import { createPost } from "./create-post.ts";
+import { tagCounts } from "./queries.ts";
 import { byline, likedBy, likes, posts, users } from "./tables.ts";
-
-const tagCounts = sql`
-  select name, count(*) as posts from tags join post_tags on tag_id = id
-  group by name order by posts desc, name limit 100
-`.into(t.row({ name: t.text, posts: t.int }));
 
 /** The JSON API. A handler that throws is answered by `dbErrorHandler`: 400, 404, 409 or 422. */
 export const api = new Hono<DbEnv>()
@@ -62,4 +58,4 @@ export const api = new Hono<DbEnv>()
     await exec(c.var.db, insertInto(likes).values(like).onConflictDoNothing());
     return c.body(null, 204);
   })
-  .get("/tags", async (c) => c.json(await scanAll(c.var.db, tagCounts)));
+  .get("/tags", async (c) => c.json(await scanAll(c.var.db, tagCounts())));

@@ -1,5 +1,6 @@
-import { batch, DbError, inArgs, type Queryable, sql, t } from "rowkit";
+import { batch, DbError, type Queryable, sql, t } from "rowkit";
 import { type InferInsert, insertInto } from "rowkit/table";
+import { tagPost } from "./queries.ts";
 import { posts, tags } from "./tables.ts";
 
 /**
@@ -14,9 +15,7 @@ export async function createPost(db: Queryable, post: InferInsert<typeof posts>,
     insertInto(tags)
       .values(names.toSorted().map((name) => ({ name })))
       .onConflictDoNothing(),
-    sql`insert into post_tags (post_id, tag_id)
-        select posts.id, tags.id from posts, tags
-        where posts.slug = ${post.slug} and tags.name in ${inArgs(names)}`,
+    tagPost({ slug: post.slug, names }),
   ]);
   return id as number;
 }

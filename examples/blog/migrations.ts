@@ -58,3 +58,6 @@ export const migrations: Migration[] = [
   },
   { id: "2_samples", up: samples },
 ];
+
+// For `rowkit generate --module` and `rowkit lint --module`.
+export default migrations;

@@ -1,14 +1,14 @@
 const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 
 /** What a module's constant can't be called, and the names that the module imports. */
-const RESERVED =
+export const RESERVED =
   `arguments await break case catch class const continue debugger default delete do else enum eval
   export exports extends false finally for function if implements import in instanceof interface
   let new null package private protected public require return static super switch then this throw
   true try typeof undefined var void while with yield sql t table`.split(/\s+/);
 
 /** `invoice_line`, `InvoiceLine` and `INVOICE LINE` as `invoiceLine`. It is always an identifier. */
-function camelCase(name: string): string {
+export function camelCase(name: string): string {
   const words = name
     .replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, " ")
     .toLowerCase()

@@ -72,7 +72,9 @@ export function readCommandLine(
     const problem = words.length ? "Unknown command. Valid commands" : "Give a command";
     throw new UsageError(`${problem}: ${commands.map(({ name }) => name).join(", ")}`);
   }
-  if (operands.length !== (options.through ? 0 : command.operands.length)) {
+  const takesMore = command.operands.at(-1)?.endsWith("...");
+  const surplus = operands.length - (options.through ? 0 : command.operands.length);
+  if (surplus < 0 || (surplus > 0 && !takesMore)) {
     throw new UsageError(`Write it as: rowkit ${usage(command)} [options]`);
   }
   const stray = Object.keys(options).find(

@@ -3,6 +3,8 @@ import { isDbError } from "../error/db-error.ts";
 import { UsageError } from "./command.ts";
 import { helpText, readCommandLine } from "./command-line.ts";
 import { loadEnvFile } from "./env-file.ts";
+import { generate } from "./generate/generate.ts";
+import { lint } from "./lint/lint.ts";
 import { adopt } from "./migrate/adopt.ts";
 import { bundle } from "./migrate/bundle.ts";
 import { down, mark, status, up } from "./migrate/migrate.ts";
@@ -10,7 +12,7 @@ import { create } from "./migrate/new-migration.ts";
 import { check } from "./schema/check.ts";
 import { pull } from "./schema/pull.ts";
 
-const COMMANDS = [create, up, down, status, mark, adopt, bundle, pull, check];
+const COMMANDS = [create, up, down, status, mark, adopt, bundle, pull, check, generate, lint];
 
 /** Exiting would drop whatever a slow pipe has not taken yet. */
 const writes: Promise<unknown>[] = [];

@@ -1,4 +1,5 @@
 import { cases as errors } from "./errors.js";
+import { cases as generated } from "./generated.js";
 import { cases as hooks } from "./hooks.js";
 import { cases as iterators } from "./iterators.js";
 import { cases as lists } from "./lists.js";
@@ -31,6 +32,7 @@ export const cases = [
   ...stores,
   ...tableAnswers,
   ...sqliteHiddenTables,
+  ...generated,
   ...properties,
   ...transactionModel,
 ];

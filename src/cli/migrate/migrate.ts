@@ -28,7 +28,7 @@ const SOURCES = ["url", "dir", "module", "schema"] as const;
 export async function loadMigrations({
   options: { dir, module },
   say,
-}: Invocation): Promise<Migration[]> {
+}: Pick<Invocation, "options" | "say">): Promise<Migration[]> {
   if (!module) {
     const folder = dir ?? DEFAULT_FOLDER;
     const migrations = await readMigrations(folder);

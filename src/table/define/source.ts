@@ -1,5 +1,5 @@
 import { checkOptions, FLAG } from "../../arguments/check-options.ts";
-import { ColumnType } from "../../shape/column.ts";
+import { type Column, ColumnType } from "../../shape/column.ts";
 import { loosely } from "../../shape/decode/decode-plan.ts";
 import { type Row as RowShape, RowType } from "../../shape/row.ts";
 import { Deferred, deferred, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
@@ -16,6 +16,8 @@ export declare const SOURCE: unique symbol;
 export interface Field<T, Name extends string = string> extends Query<T> {
   /** @internal */
   readonly [SOURCE]: Name;
+  /** Its column type, for `t.row` and `sql.value`. It is not tied to the column's name. */
+  readonly type: Column<T>;
 }
 
 /** Each field of a row, as a column. */
@@ -61,6 +63,10 @@ export class FieldSql extends Sql {
     this.field = field;
     this.source = source;
     this.text = text;
+  }
+
+  get type(): ColumnType {
+    return Sql.shape(this) as ColumnType;
   }
 }
 
