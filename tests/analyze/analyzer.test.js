@@ -187,6 +187,7 @@ test("on sqlite, a type that the schema and the statement leave open is not gues
         "mixed unknown, number real",
       ],
       ["select state from tickets union select 'lost'", "state text"],
+      ["select date('now', '-1 day') as a, date('now', name) as b from users", "a date, b text?"],
       [
         "select coalesce(max(state), 'open') as state, $1 as given from tickets",
         "state open|closed, given unknown",

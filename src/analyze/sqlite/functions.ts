@@ -63,14 +63,18 @@ const sumOf = ([arg = {}]: readonly TypeFacts[]): TypeFacts => ({
 const MODIFIER =
   /^([+-]?\d{1,3} (second|minute|hour|day|month|year)s?|start of (day|month|year)|localtime|utc|subsec(ond)?|weekday [0-6])$/;
 
-/** Of a number, a date function can make a year before 0, which no date type reads. */
-const isTime = (moment: TypeFacts | undefined): boolean =>
-  !moment || moment.literal === "now" || moment.kind === "timestamp" || moment.kind === "date";
+const areUsual = (modifiers: readonly TypeFacts[]): boolean =>
+  modifiers.every(({ literal }) => MODIFIER.test(String(literal)));
+
+/** Of other arguments, a date function can make a year before 0, which no date type reads. */
+const isTime = ([moment, ...modifiers]: readonly TypeFacts[]): boolean =>
+  (!moment || moment.literal === "now" || moment.kind === "timestamp" || moment.kind === "date") &&
+  areUsual(modifiers);
 
 /** A date function is NULL for what it can't read as a time, so only the present is sure. */
 function time(type: TypeFacts, [moment, ...modifiers]: readonly TypeFacts[]): Behavior {
   const isNow = !moment || /^(now|subsec(ond)?)$/.test(String(moment.literal));
-  const isSure = isNow && modifiers.every(({ literal }) => MODIFIER.test(String(literal)));
+  const isSure = isNow && areUsual(modifiers);
   return totalIf(isSure, { ...total(type), takes: [TEXT_TYPE, TEXT_TYPE, TEXT_TYPE, TEXT_TYPE] });
 }
 
@@ -125,8 +129,8 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
     "acos acosh asin asinh atan atan2 atanh cos cosh degrees exp ln log log10 log2 mod pow power radians sin sinh sqrt tan tanh",
     maybe(REAL_TYPE, REAL_TYPE, REAL_TYPE),
   ],
-  ["date", (args) => time(isTime(args[0]) ? DATE_TYPE : TEXT_TYPE, args)],
-  ["datetime", (args) => time(isTime(args[0]) ? TIMESTAMP_TYPE : TEXT_TYPE, args)],
+  ["date", (args) => time(isTime(args) ? DATE_TYPE : TEXT_TYPE, args)],
+  ["datetime", (args) => time(isTime(args) ? TIMESTAMP_TYPE : TEXT_TYPE, args)],
   ["time", (args) => time(TEXT_TYPE, args)],
   ["timediff", maybe(TEXT_TYPE, TEXT_TYPE, TEXT_TYPE)],
   ["julianday", (args) => time({ ...REAL_TYPE, bound: 1e7 }, args)],
