@@ -4,7 +4,7 @@ import { DbError } from "../error/db-error.ts";
  * What to throw for a failure that did not come from the engine. Each runtime words these in its
  * own way, and one that went unrecognised would pass for a write that had no effect.
  */
-export function linkFailure(cause: unknown): Error {
+export function networkFailure(cause: unknown): Error {
   // A JSON parser quotes the reply, and so its rows.
   const reason =
     cause instanceof SyntaxError ? "the reply is not whole JSON" : Object(cause).message;
@@ -23,7 +23,7 @@ export function statusFailure(status: number, driverError: unknown, reason?: str
   return new DbError("connection", `The request was refused: ${answer}${advice}`, { driverError });
 }
 
-/** What to throw for a statement that was not sent, because its link had already broken. */
+/** What to throw for a statement that was not sent, because its connection had already broken. */
 export function lostBeforeSending(driverError: unknown): DbError {
   return new DbError("connection", "The connection was lost", { driverError });
 }

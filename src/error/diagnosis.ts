@@ -7,7 +7,7 @@ export interface DriverFault {
   readonly [field: string]: unknown;
 }
 
-/** An engine's error, understood. `lost` is a link that broke after the request may have left. */
+/** An engine's error, understood. `lost` is a connection that broke after the request may have left. */
 export interface Diagnosis extends DbErrorDetails {
   readonly kind: DbErrorKind | "lost";
   readonly message: string;
@@ -31,14 +31,14 @@ const NEVER_SENT =
 const LOST =
   /ECONN|EPIPE|ETIMEDOUT|UNREACH|HRANA_|SERVER_ERROR|connection.?(closed|destroyed|terminated|reset|error|lost)|fetch failed|sending request|socket/i;
 
-function diagnoseLink(fault: DriverFault): Diagnosis {
-  const message = String(fault.message ?? fault);
+function diagnoseNetwork(fault: DriverFault): Diagnosis {
+  const message = String(fault.message ?? fault) || String(fault.code);
   let clues = "";
-  for (let link = fault, depth = 0; link && depth < 4; link = link.cause as DriverFault, depth++) {
-    clues += ` ${link.code} ${link.message}`;
+  for (let each = fault, depth = 0; each && depth < 4; each = each.cause as DriverFault, depth++) {
+    clues += ` ${each.code} ${each.message}`;
   }
-  const kind = NEVER_SENT.test(clues) ? "connection" : LOST.test(clues) ? "lost" : "other";
-  return { kind, message: message || String(fault.code) };
+  if (NEVER_SENT.test(clues)) return { kind: "connection", message };
+  return { kind: LOST.test(clues) ? "lost" : "other", message };
 }
 
 /** Takes out of a message any URL's credentials, and any bound text that it repeats. */
@@ -47,9 +47,9 @@ function redact(message: string, { text = "", args = [] }: Attempt): string {
   for (const arg of args) {
     if (typeof arg !== "string" || !arg || arg.length > safe.length) continue;
     // Engines fold names to lower case before they report them.
-    for (const spelling of [arg, arg.toLowerCase()]) {
-      if (!safe.includes(spelling) || text.includes(spelling)) continue;
-      const literal = spelling.replace(/\W/g, "\\$&");
+    for (const form of [arg, arg.toLowerCase()]) {
+      if (!safe.includes(form) || text.includes(form)) continue;
+      const literal = form.replace(/\W/g, "\\$&");
       safe = safe.replace(new RegExp(`(?<!\\w)${literal}(?!\\w)`, "g"), "…");
     }
   }
@@ -74,12 +74,15 @@ export function fromDriverError(thrown: unknown, diagnose: Diagnose, attempt: At
       : reword(thrown, thrown.message, { sql: attempt.text });
   }
   const fault: DriverFault = Object(thrown);
-  const diagnosis = diagnose(fault) ?? diagnoseLink(fault);
+  const diagnosis = diagnose(fault) ?? diagnoseNetwork(fault);
   const { kind, message, isMistyped: _, ...details } = diagnosis;
-  const unknown = kind === "lost" && attempt.commits;
-  const warning = unknown ? "The link broke while committing, so it may have been written: " : "";
+  const isUnknown = kind === "lost" && attempt.commits;
+  const ifLost = isUnknown ? "commit_unknown" : "connection";
+  const warning = isUnknown
+    ? "The connection broke while committing, so it may have been written: "
+    : "";
   return new DbError(
-    unknown ? "commit_unknown" : kind === "lost" ? "connection" : kind,
+    kind === "lost" ? ifLost : kind,
     warning + redact(message, attempt) + advice(diagnosis, attempt),
     { ...details, sql: attempt.text, driverError: thrown },
   );

@@ -26,7 +26,7 @@ const SQLITE_CONSTRAINT = 19;
 
 /** Understands an error from any SQLite driver. */
 export function diagnoseSqlite(fault: DriverFault): Diagnosis | undefined {
-  // The reason for a lost link, such as "no such host", is not SQLite's.
+  // The reason for a lost connection, such as "no such host", is not SQLite's.
   if (/^Connection error/.test(String(fault.message))) return undefined;
   const message = String(fault.message).replace(/^(?:[A-Z1]+_[A-Z_]+: |SQL.{3,6} error: )+/, "");
   // A trigger's `raise` has its author's message, and under node:sqlite only a number says so.

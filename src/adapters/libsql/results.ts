@@ -2,7 +2,7 @@ import { DbError } from "../../error/db-error.ts";
 import type { Param } from "../../shape/column.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
-import { returnsRowids, withRealRowids } from "../sqlite/virtual-rowids.ts";
+import { returnsRowids, TYPE_IF_ROWIDS, withRealRowids } from "../sqlite/virtual-rowids.ts";
 import { wholeAsBigint } from "../sqlite/whole-numbers.ts";
 
 /** A statement as `@libsql/client` takes it. */
@@ -29,8 +29,7 @@ const INT_MODE = "select 1";
 // On a file, the client names the columns before a connection has noticed a change of schema.
 const RELOAD_SCHEMA = "select 1 from sqlite_master limit 0";
 // The client gives no id with `returning`, and another insert's for a table that has no rowids.
-const LAST_ROWID =
-  "select cast(last_insert_rowid() as text), type from pragma_table_list(?) where type <> 'view' and not wr";
+const LAST_ROWID = `select cast(last_insert_rowid() as text), type from (${TYPE_IF_ROWIDS})`;
 
 function toResult({ columns, rows, rowsAffected }: LibsqlResult, hidesIntegers: boolean): Result {
   const cell = (value: unknown): unknown => {

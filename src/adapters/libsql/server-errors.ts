@@ -1,6 +1,6 @@
 import { DbError, type DbErrorKind } from "../../error/db-error.ts";
 import type { DriverFault } from "../../error/diagnosis.ts";
-import { linkFailure, statusFailure } from "../connection-errors.ts";
+import { networkFailure, statusFailure } from "../connection-errors.ts";
 
 const ENDED =
   "The server ended the transaction, which was idle or open too long, and rolled it back";
@@ -16,7 +16,7 @@ const REFUSALS: readonly (readonly [RegExp, DbErrorKind, string])[] = [
 /** What to throw for a failure of a client that talks to a server. */
 export function remoteFailure(thrown: unknown): unknown {
   const { name, code, message, cause }: DriverFault = Object(thrown);
-  if (!/^Libsql/.test(String(name))) return linkFailure(thrown);
+  if (!/^Libsql/.test(String(name))) return networkFailure(thrown);
   const refusal = REFUSALS.find(([pattern]) => pattern.test(String(code)));
   if (refusal)
     return new DbError(refusal[1], `${refusal[2]} (${message})`, { driverError: thrown });
@@ -34,7 +34,7 @@ export function remoteFailure(thrown: unknown): unknown {
   const { status, name: causeName } = Object(cause);
   if (status)
     return statusFailure(status, thrown, /status \d+: (.{1,200})/.exec(String(message))?.[1]);
-  // An error that the server did not word is the link's, or a proxy's.
+  // An error that the server did not word is the network's, or a proxy's.
   const isAnswer = causeName === "ResponseError" && !/^(UNKNOWN|INTERNAL|PROXY)/.test(String(code));
-  return isAnswer || code === "CLIENT_CLOSED" ? thrown : linkFailure(thrown);
+  return isAnswer || code === "CLIENT_CLOSED" ? thrown : networkFailure(thrown);
 }

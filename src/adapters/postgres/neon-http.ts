@@ -9,7 +9,7 @@ import type { Driver } from "../../run/driver.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
-import { linkFailure, statusFailure } from "../connection-errors.ts";
+import { networkFailure, statusFailure } from "../connection-errors.ts";
 import { expectClient } from "../expect-client.ts";
 import { AS_TEXT, type FieldsResult, fromFields } from "./results.ts";
 
@@ -47,7 +47,7 @@ function readFailure(body: string): { reason?: string; code?: string } {
   }
 }
 
-/** The endpoint rolls a batch back, but only drops the link of a statement that is by itself. */
+/** The endpoint rolls a batch back, but only drops the connection of a statement that is by itself. */
 function tooLarge(sent: Statement | undefined, reason: string, driverError: unknown): DbError {
   const problem = `The result is larger than Neon sends over HTTP (${reason})`;
   if (sent && mayWrite(sent, postgres)) {
@@ -74,12 +74,12 @@ function explained(error: DriverFault, sent?: Statement): unknown {
     }
     return statusFailure(Number(status), error, reason);
   }
-  if (name !== "NeonDbError" || sourceError) return linkFailure(sourceError ?? error);
+  if (name !== "NeonDbError" || sourceError) return networkFailure(sourceError ?? error);
   if (code) return error;
   // The endpoint's own failures have an empty SQLSTATE, and the client's have none.
   if (code === "" && (REFUSED.test(message) || UNREACHED.test(message)))
     return refusal("connection", `Neon refused: ${message}`);
-  if (code === "" || message.startsWith("Neon internal")) return linkFailure(error);
+  if (code === "" || message.startsWith("Neon internal")) return networkFailure(error);
   return refusal("misuse", "neon() refused its connection string or token: see driverError");
 }
 
@@ -108,7 +108,7 @@ function neonDriver(client: Client): Driver {
       });
       if (results.length === statements.length) return results.map(fromFields);
       const counts = `${results.length} results for ${statements.length} statements`;
-      throw linkFailure(new Error(`the reply has ${counts}`));
+      throw networkFailure(new Error(`the reply has ${counts}`));
     },
     close() {},
   };

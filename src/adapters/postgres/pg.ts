@@ -13,7 +13,7 @@ import { postgresText } from "../../shape/formats/postgres-text.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
-import { linkFailure, lostBeforeSending } from "../connection-errors.ts";
+import { lostBeforeSending, networkFailure } from "../connection-errors.ts";
 import { expectClient } from "../expect-client.ts";
 import { batchQuery, type QueryClass } from "./pg-batch.ts";
 import { PoolWatch } from "./pool-watch.ts";
@@ -34,7 +34,7 @@ interface Events {
   removeListener(event: string, listener: (error: unknown) => void): this;
 }
 
-interface Link extends Events {
+interface Wire extends Events {
   readonly stream: { destroy(): void };
   connect(portOrPath: number | string, host?: string): void;
   cancel(processID: number, secretKey: number): void;
@@ -47,7 +47,7 @@ interface Client extends Events {
   readonly secretKey: number;
   readonly binary: boolean;
   readonly _connected?: boolean;
-  readonly connection: Link;
+  readonly connection: Wire;
   query(config: object): Promise<FieldsResult>;
   release(destroy: boolean): void;
 }
@@ -61,25 +61,26 @@ interface Pool {
 }
 
 /** How long a cancelled statement may go on before its connection is closed under it. */
-const CANCEL_PATIENCE = 5000;
+const CANCEL_TIMEOUT = 5000;
 
 /** Asks the server to stop the client's statement, and resolves once it has taken the request. */
 function cancel(pool: Pool, { host, port, processID, secretKey }: Client): Promise<unknown> {
   return new Promise((resolve) => {
-    const link = new pool.Client(pool.options).connection;
-    const timer = setTimeout(() => done(link.stream.destroy()), CANCEL_PATIENCE);
+    const wire = new pool.Client(pool.options).connection;
+    const timer = setTimeout(() => done(wire.stream.destroy()), CANCEL_TIMEOUT);
     const done = (_: unknown): void => resolve(clearTimeout(timer));
-    link
+    wire
       .on("error", done)
       .on("end", done)
-      .on("connect", () => link.cancel(processID, secretKey));
-    if (host.startsWith("/")) link.connect(`${host}/.s.PGSQL.${port}`);
-    else link.connect(port, host);
+      .on("connect", () => wire.cancel(processID, secretKey));
+    if (host.startsWith("/")) wire.connect(`${host}/.s.PGSQL.${port}`);
+    else wire.connect(port, host);
   }).catch(() => {});
 }
 
 /** Only the server's errors have a severity. */
-const explained = (error: DriverFault): unknown => (error?.severity ? error : linkFailure(error));
+const explained = (error: DriverFault): unknown =>
+  error?.severity ? error : networkFailure(error);
 
 /** pg-native's queries can't send the protocol's messages themselves. */
 const hasProtocol = (pool: Pool): boolean =>
@@ -93,7 +94,7 @@ async function reserve(pool: Pool): Promise<Connection> {
   }
   let lost: unknown;
   let isReleased = false;
-  // With no listener, a borrowed client whose link breaks ends the process.
+  // With no listener, a borrowed client whose connection breaks ends the process.
   const onError = (error: unknown): void => {
     lost ??= error;
   };
@@ -111,7 +112,7 @@ async function reserve(pool: Pool): Promise<Connection> {
     let timer: ReturnType<typeof setTimeout> | undefined;
     const onAbort = (): void => {
       cancelled = cancel(pool, client);
-      timer = setTimeout(release, CANCEL_PATIENCE, true);
+      timer = setTimeout(release, CANCEL_TIMEOUT, true);
     };
     signal?.addEventListener("abort", onAbort);
     try {
@@ -177,8 +178,8 @@ function pgDriver(pool: Pool, options: DbOptions | undefined): Driver {
 
 /**
  * Wraps a `Pool` of `pg` or of `@neondatabase/serverless`. Its type parsers are passed by. As
- * with any such pool, listen for its `error` event, or an idle link that breaks ends the process.
- * Throws `misuse` for anything else, a lone `Client` too, or for a bad option.
+ * with any such pool, listen for its `error` event, or an idle connection that breaks ends the process.
+ * Throws `misuse` for anything else, a single `Client` too, or for a bad option.
  */
 export function fromPg(pool: PgPool, options?: DbOptions): Db {
   const takes = "fromPg takes a Pool (for one connection, new Pool({ max: 1 }))";

@@ -46,7 +46,7 @@ function pgliteDriver(client: Client): Driver {
       const ending = held;
       held = undefined;
       await ending?.end(commits);
-      // The client saves to its file system after a lone query, but not after COMMIT.
+      // The client saves to its file system after a query outside a transaction, but not after COMMIT.
       if (commits) await client.syncToFs();
     }
     const connection: Connection = {

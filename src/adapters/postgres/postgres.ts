@@ -17,7 +17,7 @@ import { expectClient, refuseVersion } from "../expect-client.ts";
 import { isNameAstray, PlanRenewal } from "./plan-renewal.ts";
 import { PoolWatch } from "./pool-watch.ts";
 import { postgres3Driver, type Sql3 } from "./postgres3.ts";
-import { type Described, fromDescribed, UNKNOWN } from "./results.ts";
+import { fromColumns, type ResultColumn, UNKNOWN } from "./results.ts";
 
 /**
  * The part of a `postgres` client that rowkit uses.
@@ -30,12 +30,12 @@ export interface PostgresClient {
   end(): Promise<void>;
 }
 
-interface Column extends Described {
+interface Column extends ResultColumn {
   readonly parser: unknown;
 }
 
 interface Rows extends ReadonlyArray<unknown[]> {
-  readonly columns: readonly Described[] | null;
+  readonly columns: readonly ResultColumn[] | null;
   readonly count: number | null;
 }
 
@@ -64,7 +64,7 @@ const IN_TRANSACTION = /* @__PURE__ */ ["savepoint", "release"].map((verb) =>
   fixedStatement(`${verb} rowkit_begun`, postgres),
 );
 
-const toResult = (rows: Rows): Result => fromDescribed(rows.columns ?? [], rows, rows.count);
+const toResult = (rows: Rows): Result => fromColumns(rows.columns ?? [], rows, rows.count);
 
 function failure(error: unknown, first: Query | undefined): never {
   if (first?.state !== null || !/^CONNECTION_/.test(String(Object(error).code))) throw error;

@@ -6,16 +6,16 @@ import type { Statement } from "../../sql/compile/compile.ts";
 import { refuseTransform } from "../expect-client.ts";
 import { isNameAstray, PlanRenewal } from "./plan-renewal.ts";
 import type { PoolWatch } from "./pool-watch.ts";
-import { type Blank, isLeftOver, pin, type Query } from "./postgres3-reserve.ts";
-import { type Described, fromDescribed, UNKNOWN } from "./results.ts";
+import { type Blank, isLeftOver, pin, type Query3 } from "./postgres3-reserve.ts";
+import { fromColumns, type ResultColumn, UNKNOWN } from "./results.ts";
 
 interface Rows {
-  readonly columns: readonly Described[] | null;
+  readonly columns: readonly ResultColumn[] | null;
   readonly count: number | null;
 }
 
-interface RowQuery extends Query<Rows> {
-  readonly canceller: (query: Query) => Promise<void>;
+interface RowQuery extends Query3<Rows> {
+  readonly canceller: (query: Query3) => Promise<void>;
   raw(): this;
   forEach(onRow: (row: (object | null)[]) => void): this;
 }
@@ -41,7 +41,7 @@ const MOST_PIPELINED = 100;
 const NEVER: PropertyDescriptor = { get: () => false, set() {} };
 
 /** Leaves a query that is still waiting for a connection with nothing to run. */
-const empty = (query: Query): void => void Object.assign(query, { strings: [""], args: [] });
+const empty = (query: Query3): void => void Object.assign(query, { strings: [""], args: [] });
 
 /** The driver for version 3.4. Throws `unsupported` if the client renames columns or maps rows. */
 export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
@@ -81,7 +81,7 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
       });
       plans.answeredBy(sent.state?.pid);
       plans.succeeded(statement);
-      return fromDescribed(columns ?? [], rows, count);
+      return fromColumns(columns ?? [], rows, count);
     } finally {
       signal?.removeEventListener("abort", cancel);
       // A request that is still on its way would stop the next statement instead.
@@ -134,7 +134,7 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
     run,
     reserve: () => watch.reserve(reserve()),
     isFull: () => watch.isFull(),
-    // With no timeout, it waits for ever on a connection whose link broke during a query.
+    // With no timeout, it waits for ever on a connection whose socket broke during a query.
     close: () => client.end({ timeout: 1 }),
   };
 }

@@ -14,7 +14,7 @@ export const unchanged = (text: unknown): unknown => text;
 /** What `pg` and Neon take as `types`, to leave every value as the server's text. */
 export const AS_TEXT: object = { getTypeParser: () => unchanged };
 
-/** Puts such a result in the seam's terms. */
+/** Puts such a result in the form of a `Result`. */
 export function fromFields({ fields, rows, rowCount, affectedRows }: FieldsResult): Result {
   return {
     columns: fields.map(({ name }) => name),
@@ -25,7 +25,7 @@ export function fromFields({ fields, rows, rowCount, affectedRows }: FieldsResul
 }
 
 /** A column as `postgres` and `Bun.SQL` describe it. */
-export interface Described {
+export interface ResultColumn {
   readonly name: string;
   readonly type: number;
 }
@@ -33,8 +33,8 @@ export interface Described {
 const headings = new WeakMap<object, Pick<Result, "columns" | "types">>();
 
 /** A result from such a client. The same description gives the same arrays of names and types. */
-export function fromDescribed(
-  described: readonly Described[],
+export function fromColumns(
+  described: readonly ResultColumn[],
   rows: Result["rows"],
   count: number | null,
 ): Result {

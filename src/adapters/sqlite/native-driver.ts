@@ -6,9 +6,9 @@ import type { Result } from "../../shape/result.ts";
 import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
 import { sqlite, strictNames } from "../../sql/dialects/sqlite.ts";
 import { numbersFirst, type Prepared } from "./native-statement.ts";
-import { returnsRowids, withRealRowids } from "./virtual-rowids.ts";
+import { returnsRowids, TYPE_IF_ROWIDS, withRealRowids } from "./virtual-rowids.ts";
 
-/** What `bun:sqlite` and `node:sqlite` have in common, under one spelling. */
+/** What `bun:sqlite` and `node:sqlite` have in common, under the same names. */
 export interface NativeSqlite {
   prepare(text: string): Prepared;
   /** For a binding whose statements need more than `prepare` gives them to be iterated. */
@@ -27,7 +27,7 @@ interface Cached {
   readonly all: Prepared["all"];
   columns: readonly string[];
   readonly schemaVersion: unknown;
-  /** Whether an insert's table has rowids. If not, SQLite keeps reporting an earlier insert's. */
+  /** Whether an insert's table has rowids. */
   readonly setsRowid: boolean;
   /** Whether it returns the rowids that a virtual table gives to new rows. */
   readonly hidesRowids: boolean;
@@ -36,7 +36,6 @@ interface Cached {
 const NO_ROWS: readonly never[] = [];
 const NOTHING: Result = { columns: NO_ROWS, rows: NO_ROWS, rowsAffected: 0 };
 const LAST_ROWID = "select last_insert_rowid()";
-const TYPE_IF_ROWIDS = "select type from pragma_table_list(?) where type <> 'view' and not wr";
 
 const isSame = (a: readonly string[], b: readonly string[]): boolean =>
   a.length === b.length && a.every((name, i) => name === b[i]);
@@ -147,7 +146,7 @@ class NativeConnection implements Connection {
     this.#isBroken ||= broken;
   }
 
-  /** There is no other connection to turn to, so this one serves again only once it is clean. */
+  /** There is no other connection to use, so this one serves again only once it is clean. */
   #mend(): void {
     try {
       if (this.#db.inTransaction()) this.#db.prepare("rollback").run([]);

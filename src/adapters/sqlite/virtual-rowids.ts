@@ -6,6 +6,13 @@ import { returningList } from "../../sql/parse/returning-list.ts";
 // A virtual table, such as one of FTS5, numbers a new row after `returning` has reported it: as -1,
 // or under FTS4's name `docid` as NULL.
 
+/**
+ * Gives the type of the table that its parameter names, if that has rowids. After an insert into
+ * one that has none, SQLite still reports an earlier insert's.
+ */
+export const TYPE_IF_ROWIDS =
+  "select type from pragma_table_list(?) where type <> 'view' and not wr";
+
 /** Gives a row if the table that its parameter names is virtual. */
 export const IS_VIRTUAL =
   "select 1 from sqlite_master where name = ? collate nocase and type = 'table' and not rootpage";

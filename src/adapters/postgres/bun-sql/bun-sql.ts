@@ -25,7 +25,7 @@ import {
 } from "../plan-renewal.ts";
 import { PoolWatch } from "../pool-watch.ts";
 import { isGuard, Pipelining } from "./pipeline.ts";
-import { RowReading, type Rows } from "./rows.ts";
+import { type BunRows, RowReading } from "./rows.ts";
 
 /**
  * The part of a `Bun.SQL` that rowkit uses.
@@ -37,7 +37,7 @@ export interface BunSqlClient {
   close(): Promise<void>;
 }
 
-interface Query extends Promise<Rows> {
+interface Query extends Promise<BunRows> {
   raw(): this;
   values(): this;
   execute(): this;

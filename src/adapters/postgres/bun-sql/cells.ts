@@ -1,4 +1,4 @@
-/** Turns one cell's bytes into what the seam takes: the server's text, or a plain parsed value. */
+/** Turns one cell's bytes into what a `Result` holds: the server's text, or a plain parsed value. */
 export type CellReader = (bytes: Uint8Array) => unknown;
 
 // They are a `Buffer`, which decodes itself as UTF-8 in a tenth of a `TextDecoder`'s time.

@@ -5,19 +5,23 @@ import { BYTEA } from "../../../shape/formats/oid.ts";
 import type { Result } from "../../../shape/result.ts";
 import type { Statement } from "../../../sql/compile/compile.ts";
 import { postgres } from "../../../sql/dialects/postgres.ts";
-import { type Described, fromDescribed } from "../results.ts";
+import { fromColumns, type ResultColumn } from "../results.ts";
 import { cellReader } from "./cells.ts";
 
 /** What a query of `Bun.SQL` resolves to, with rows as arrays. */
-export interface Rows extends Array<unknown[]> {
-  readonly columns?: readonly Described[] | null;
+export interface BunRows extends Array<unknown[]> {
+  readonly columns?: readonly ResultColumn[] | null;
   readonly count: number | null;
 }
 
 /** bool, name, int8, int2, int4, text, float8, char, varchar, numeric and uuid. */
 const PARSED_EXACTLY = [16, 19, 20, 21, 23, 25, 701, 1042, 1043, 1700, 2950];
 
-function isExact(columns: readonly Described[], { shape }: Statement, isBinary: boolean): boolean {
+function isExact(
+  columns: readonly ResultColumn[],
+  { shape }: Statement,
+  isBinary: boolean,
+): boolean {
   return columns.every(
     ({ name, type }) =>
       PARSED_EXACTLY.includes(type) ||
@@ -26,7 +30,7 @@ function isExact(columns: readonly Described[], { shape }: Statement, isBinary: 
 }
 
 /** Bun has no `Date` for `infinity`, or for a year past 275,760. */
-function hasOnlyValidDates(rows: Rows, columns: readonly Described[]): boolean {
+function hasOnlyValidDates(rows: BunRows, columns: readonly ResultColumn[]): boolean {
   return columns.every(({ name, type }, index) => {
     if (!readsDate(undefined, name, type)) return true;
     for (let i = 0; i < rows.length; i++) {
@@ -43,7 +47,7 @@ function hasOnlyValidDates(rows: Rows, columns: readonly Described[]): boolean {
  * those types, and which is safe to run again if that has changed.
  */
 export class RowReading {
-  readonly #lastColumns = new BoundedCache<{ columns: readonly Described[] | undefined }>(1000);
+  readonly #lastColumns = new BoundedCache<{ columns: readonly ResultColumn[] | undefined }>(1000);
 
   /** Whether to ask for parsed values. If so they go to `fromValues`, else to `fromBytes`. */
   isParsed(statement: Statement, isBinary: boolean): boolean {
@@ -52,13 +56,13 @@ export class RowReading {
   }
 
   /** The result; or nothing, if the query must run again for its bytes. */
-  fromValues(rows: Rows, statement: Statement, isBinary: boolean): Result | undefined {
+  fromValues(rows: BunRows, statement: Statement, isBinary: boolean): Result | undefined {
     const columns = rows.columns ?? [];
     const isRight = isExact(columns, statement, isBinary) && hasOnlyValidDates(rows, columns);
-    return isRight ? fromDescribed(columns, rows, rows.count) : undefined;
+    return isRight ? fromColumns(columns, rows, rows.count) : undefined;
   }
 
-  fromBytes(rows: Rows, statement: Statement, isBinary: boolean): Result {
+  fromBytes(rows: BunRows, statement: Statement, isBinary: boolean): Result {
     const { text, traits, once } = statement;
     const columns = rows.columns ?? [];
     columns.forEach(({ type }, index) => {
@@ -76,6 +80,6 @@ export class RowReading {
           columns: mayWrite(statement, postgres) ? undefined : columns,
         });
     }
-    return fromDescribed(columns, rows, rows.count);
+    return fromColumns(columns, rows, rows.count);
   }
 }
