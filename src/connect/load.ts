@@ -16,3 +16,9 @@ export function notLoaded(name: string): (driverError: Error) => never {
     throw new DbError("misuse", message, { driverError });
   };
 }
+
+/**
+ * Imports one of the runtime's own modules. Its name is computed and its type stated, so that no
+ * bundler, other runtime or type checker has to resolve it.
+ */
+export const builtin = <Module>(name: string): Promise<Module> => import(name);

@@ -73,7 +73,7 @@ export async function openPostgres(
   pool: PoolOptions,
   options: DbOptions,
 ): Promise<Db> {
-  const found = await import("postgres").catch((error) =>
+  const found = await import("postgres").catch((error: Error) =>
     "Bun" in globalThis ? undefined : notLoaded("postgres")(error),
   );
   return openPostgresWith(found?.default as OpenClient | undefined, url, pool, options);
@@ -118,7 +118,8 @@ export async function openPostgresWith(
 /** Opens PGlite on a folder, or in memory. Throws `connection` if it can't start there. */
 export async function openPglite(folder: string | undefined, options: DbOptions): Promise<Db> {
   const { PGlite } = await import("@electric-sql/pglite").catch(notLoaded("@electric-sql/pglite"));
-  const client = await PGlite.create(folder ? { dataDir: folder } : {}).catch((driverError) => {
+  const settings = folder ? { dataDir: folder } : {};
+  const client = await PGlite.create(settings).catch((driverError: Error | undefined) => {
     const message = `PGlite can't open ${folder ?? "a database in memory"}: ${driverError?.message}`;
     throw new DbError("connection", message, { driverError });
   });

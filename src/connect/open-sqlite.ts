@@ -1,6 +1,6 @@
 import { expectRuntime } from "../adapters/runtime-floors.ts";
-import { bunSqliteDriver } from "../adapters/sqlite/bun-sqlite.ts";
-import { nodeSqliteDriver } from "../adapters/sqlite/node-sqlite.ts";
+import { type BunSqliteClient, bunSqliteDriver } from "../adapters/sqlite/bun-sqlite.ts";
+import { type NodeSqliteClient, nodeSqliteDriver } from "../adapters/sqlite/node-sqlite.ts";
 import { DbError, misuse } from "../error/db-error.ts";
 import { fromDriverError } from "../error/diagnosis.ts";
 import { makeConfig } from "../run/database/config.ts";
@@ -11,6 +11,7 @@ import type { Driver } from "../run/driver.ts";
 import type { Result } from "../shape/result.ts";
 import { fixedStatement } from "../sql/compile/compile.ts";
 import { sqlite } from "../sql/dialects/sqlite.ts";
+import { builtin } from "./load.ts";
 import { readerPool } from "./sqlite-readers.ts";
 
 /**
@@ -28,21 +29,22 @@ export interface SqliteFile {
 /** Settings that are kept in the file, and so are the writer's alone to make. */
 const OF_THE_FILE = /^(journal_mode|page_size|auto_vacuum|user_version|application_id|encoding)$/;
 
+type BunSqlite = { Database: new (path: string, options: object) => BunSqliteClient };
+type NodeSqlite = { DatabaseSync: new (path: string, options: object) => NodeSqliteClient };
+
 async function opener(): Promise<(file: SqliteFile) => Driver> {
-  // A name that is computed keeps bundlers and other runtimes from resolving it.
-  const builtin = (name: string): Promise<unknown> => import(name);
   if ("Bun" in globalThis) {
     expectRuntime("bun:sqlite");
-    const { Database } = (await builtin("bun:sqlite")) as typeof import("bun:sqlite");
+    const { Database } = await builtin<BunSqlite>("bun:sqlite");
     return ({ path, readOnly }) =>
       bunSqliteDriver(new Database(path, readOnly ? { readonly: true } : { create: true }));
   }
   expectRuntime("node:sqlite");
-  const { DatabaseSync } = (await builtin("node:sqlite").catch((driverError) => {
+  const { DatabaseSync } = await builtin<NodeSqlite>("node:sqlite").catch((driverError) => {
     const message =
       "This runtime has no SQLite of its own: use Bun, Deno or Node; on Workers, fromD1";
     throw new DbError("unsupported", message, { driverError });
-  })) as typeof import("node:sqlite");
+  });
   return ({ path, readOnly }) => nodeSqliteDriver(new DatabaseSync(path, { readOnly }));
 }
 

@@ -1,4 +1,5 @@
 import { DbError, misuse } from "../error/db-error.ts";
+import { builtin } from "./load.ts";
 import { takeKey } from "./postgres-url.ts";
 
 /** What a URL asks of TLS. */
@@ -23,9 +24,13 @@ const SAME_MODE: Readonly<Record<string, string>> = {
   0: "disable",
 };
 
+interface Files {
+  readFile(path: string, encoding: "utf8"): Promise<string>;
+}
+
 async function readKeyFile(key: string, path: string | undefined): Promise<string | undefined> {
   if (!path) return undefined;
-  const { readFile } = await import("node:fs/promises");
+  const { readFile } = await builtin<Files>("node:fs/promises");
   return readFile(path, "utf8").catch((driverError) => {
     const message = `The file that the URL's ${key} names can't be read: ${driverError.code}`;
     throw new DbError("misuse", message, { driverError });
