@@ -18,6 +18,7 @@ export type DbErrorKind =
   | "rollback_failed"
   | "syntax"
   | "read_only"
+  | "forbidden"
   | "limit"
   | "unsupported"
   | "misuse"

@@ -23,7 +23,7 @@ const KINDS: Readonly<Record<string, Diagnosis["kind"]>> = {
   "40001": "conflict",
   "40P01": "conflict",
   "42": "syntax",
-  "42501": "other",
+  "42501": "forbidden",
   "53": "limit",
   "53300": "connection",
   "54": "limit",
