@@ -23,7 +23,9 @@ export type { BatchOptions, Connection, Cursor, Driver, Limits, Step } from "./s
 export type { Hook, HookEnd, HookStart } from "./src/run/hooks/hooks.ts";
 export { type LogEntry, type LogOptions, logQueries } from "./src/run/hooks/log-queries.ts";
 export { batch } from "./src/run/query/batch.ts";
+export type { BatchCall } from "./src/run/query/batch-call.ts";
 export { type ExecResult, exec } from "./src/run/query/exec.ts";
+export { expectRows } from "./src/run/query/expect-rows.ts";
 export { scanAll, scanFirst, scanMaybe, scanRow } from "./src/run/query/scan.ts";
 export { type RowIterator, scanIter } from "./src/run/query/scan-iter.ts";
 export { execScript } from "./src/run/script/exec-script.ts";

@@ -1,4 +1,6 @@
+import { cases as bulkWrites } from "./bulk-writes.js";
 import { cases as errors } from "./errors.js";
+import { cases as expectedRows } from "./expected-rows.js";
 import { cases as generated } from "./generated.js";
 import { cases as hooks } from "./hooks.js";
 import { cases as iterators } from "./iterators.js";
@@ -10,6 +12,7 @@ import { cases as settings } from "./settings.js";
 import { cases as shapes } from "./shapes.js";
 import { cases as sqliteHiddenTables } from "./sqlite-hidden-tables.js";
 import { cases as statements } from "./statements.js";
+import { cases as storeBatches } from "./store-batches.js";
 import { cases as stores } from "./stores.js";
 import { cases as tableAnswers } from "./table-answers.js";
 import { cases as transactionModel } from "./transaction-model.js";
@@ -30,6 +33,9 @@ export const cases = [
   ...hooks,
   ...migrations,
   ...stores,
+  ...expectedRows,
+  ...storeBatches,
+  ...bulkWrites,
   ...tableAnswers,
   ...sqliteHiddenTables,
   ...generated,

@@ -17,7 +17,9 @@ export function mayWrite({ text, traits }: Statement, dialect: Dialect): boolean
   return traits.effect !== "read" || !!dialect.mayWrite?.(text);
 }
 
-function translate(config: DatabaseConfig, thrown: unknown, sent: Sent, isFinal: boolean): DbError {
+function translate(config: DatabaseConfig, caught: unknown, sent: Sent, isFinal: boolean): DbError {
+  let thrown = caught;
+  for (const statement of [sent ?? []].flat()) thrown = statement.explain?.(thrown) ?? thrown;
   const commits =
     isFinal && (!sent || [sent].flat().some((statement) => mayWrite(statement, config.dialect)));
   if (!Array.isArray(sent)) {

@@ -8,6 +8,7 @@ import { WRITE } from "../../sql/parse/traits.ts";
 import { type RunOptions, signalOf } from "../database/options.ts";
 import { type Queryable, sessionOf, watched } from "../database/session.ts";
 import type { Observed } from "../hooks/hooks.ts";
+import { guarded } from "./guard.ts";
 import { toStatement, withStatementText } from "./to-statement.ts";
 
 /** Makes a call's answer out of the driver's. */
@@ -36,10 +37,11 @@ async function run<T>(
     const { config } = session;
     const fragment = asSql(query, "A query");
     const signal = signalOf(options);
-    statement = toStatement(config, fragment);
+    const guard = guarded(config, fragment, 0);
+    statement = guard?.statement ?? toStatement(config, fragment);
     if (config.hooks.length) observed = session.observe("query", [statement]);
-    const answer = session.send(statement, signal);
-    // A driver in this thread has answered already, and an await would cost as much as it did.
+    const answer = guard ? guard.send(session, signal) : session.send(statement, signal);
+    // A synchronous driver has answered already, and an await would cost as much as it did.
     const result = answer instanceof Promise ? await answer : answer;
     const finished = finish(Sql.shape(fragment), result, config.dialect.values, statement);
     observed?.end(result.rows.length || rowsAffected(result, statement));

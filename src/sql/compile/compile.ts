@@ -1,3 +1,4 @@
+import type { DbError } from "../../error/db-error.ts";
 import type { Param } from "../../shape/column.ts";
 import type { Shape } from "../../shape/row.ts";
 import type { Dialect } from "../dialects/dialect.ts";
@@ -26,6 +27,11 @@ export interface Statement {
    * @internal
    */
   readonly typing?: Typing | undefined;
+  /**
+   * Recognizes a failure that the statement was written to cause.
+   * @internal
+   */
+  readonly explain?: (fault: unknown) => DbError | undefined;
   /** Set when the text is unlikely to run again, so that preparing it would only fill a cache. */
   readonly once?: boolean;
 }

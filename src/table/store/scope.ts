@@ -97,17 +97,27 @@ export function bindingsFor(
   });
 }
 
+/** Whether what a write gives a field is the value that it is bound to. */
+export function isBoundValue(
+  { field, param }: Binding,
+  given: unknown,
+  dialect: DialectName,
+): boolean {
+  if (given === undefined || given === null || given instanceof Sql) return false;
+  return identity(encodeField(field, given, dialect)) === identity(param);
+}
+
 /** Takes the scope's fields out of a write. Throws `invalid_input` if it gave one another value. */
 export function withoutScope(
   values: RowValues,
   bindings: readonly Binding[],
   dialect: DialectName,
 ): RowValues {
-  for (const { field, param } of bindings) {
+  for (const binding of bindings) {
+    const { field } = binding;
     const given = values[field.position];
     if (given === undefined) continue;
-    const isValue = given !== null && !(given instanceof Sql);
-    if (!isValue || identity(encodeField(field, given, dialect)) !== identity(param)) {
+    if (!isBoundValue(binding, given, dialect)) {
       const { table, name, column } = field;
       const message = `${table}.${name} is fixed by the store's scope, and can't be set otherwise`;
       throw new DbError("invalid_input", message, { table, column });

@@ -9,7 +9,14 @@ import type { StoreWrites } from "./write/store-writes.ts";
  */
 export interface Store<Row, R extends Roles = Roles, Scoped = never>
   extends StoreReads<Row, R, Scoped>,
-    StoreWrites<Row, R, Scoped> {}
+    StoreWrites<Row, R, Scoped, false> {
+  /** The same methods, each of which returns its call for `batch` to run, and throws for bad input. */
+  readonly forBatch: BatchStore<Row, R, Scoped>;
+}
+
+/** A store's `forBatch`: its methods but `iterate`, as calls that have yet to run. */
+export interface BatchStore<Row, R extends Roles = Roles, Scoped = never>
+  extends StoreWrites<Row, R, Scoped, true> {}
 
 /** A table's store, as in `StoreOf<typeof posts>`; `Scoped` names the fields of its scope. */
 export type StoreOf<T extends Table, Scoped extends keyof InferRow<T> = never> = Store<

@@ -201,7 +201,6 @@ onEngines("insertMany names a bad row, and sends nothing", async ({ db, by, quer
     /rows\[1\]: users.name/,
   );
   assert.equal(error.index, 1);
-  await failure(users.insertMany([{ name: sql`'a'` }]), "misuse", /is a fragment/);
   await failure(users.insertMany({ name: "a" }), "misuse", /takes an array/);
   assert.deepEqual(queries, []);
 });

@@ -5,6 +5,7 @@ import { isOrdinaryObject } from "../../../primitives/ordinary-object.ts";
 import type { Instant } from "../../../shape/formats/time-text.ts";
 import { Sql } from "../../../sql/fragment.ts";
 import { type FieldInfo, fieldNamed, type TableInfo } from "../../define/table-info.ts";
+import { isLoaded } from "../loaded-names.ts";
 
 /** What a write gives each field, by position: a value, a fragment, or `undefined` for nothing. */
 export type RowValues = unknown[];
@@ -22,8 +23,16 @@ export function clock(): Clock {
   };
 }
 
-/** An object's own fields. Throws `misuse` for one that the table lacks. */
-export function givenValues(table: TableInfo, row: unknown, where: string): RowValues {
+/**
+ * An object's own fields. Throws `misuse` for one that the table lacks, unless the row `mayBeRead`
+ * and a read adds that name, as for a relation.
+ */
+export function givenValues(
+  table: TableInfo,
+  row: unknown,
+  where: string,
+  mayBeRead = false,
+): RowValues {
   if (!isRecord(row) && (!isOrdinaryObject(row) || row instanceof Sql)) {
     const found = row instanceof Sql ? "a fragment" : describe(row);
     throw misuse(`${where} takes an object of ${table.name}'s fields, not ${found}`);
@@ -33,6 +42,7 @@ export function givenValues(table: TableInfo, row: unknown, where: string): RowV
   let next = 0;
   for (const name in row as object) {
     if (!Object.hasOwn(row as object, name)) continue;
+    if (mayBeRead && fields[next]?.name !== name && isLoaded(table, name)) continue;
     // Fields mostly come in the order of their declaration, which spares a look-up.
     const position = fields[next]?.name === name ? next : fieldNamed(table, name, where).position;
     values[position] = (row as Record<string, unknown>)[name];

@@ -1,7 +1,6 @@
 import { DbError, misuse } from "../../../error/db-error.ts";
 import type { RunOptions } from "../../../run/database/options.ts";
-import { scanMaybe } from "../../../run/query/scan.ts";
-import { trusted } from "../../../sql/fragment.ts";
+import { type Fragment, trusted } from "../../../sql/fragment.ts";
 import { sql } from "../../../sql/tag.ts";
 import { conditionClause } from "../../builder/clauses.ts";
 import {
@@ -19,6 +18,7 @@ import { SYNTAXES } from "../../dialects.ts";
 import type { AnyRow } from "../read/projection.ts";
 import { withScope } from "../scope.ts";
 import type { ScopedTable } from "../scoped-table.ts";
+import type { StoreCall } from "../store-call.ts";
 import {
   type Clock,
   clock,
@@ -27,7 +27,7 @@ import {
   fillUpdate,
   type RowValues,
 } from "./row-values.ts";
-import { insertRow, newRow, returningRows, valuesInScope, verb } from "./writes.ts";
+import { insertRow, newRow, noRow, valuesInScope, verb, writeOne } from "./writes.ts";
 
 /**
  * What an upsert takes last.
@@ -41,10 +41,12 @@ export interface UpsertOptions<Name extends string> extends RunOptions {
 }
 
 /** The smallest declared set that is `on` and perhaps some of the scope's fields; else `on`. */
-function conflictTarget(
+export function conflictTarget(
   { info, bindings }: ScopedTable,
-  on: readonly FieldInfo[],
+  options: UpsertOptions<string>,
+  what: string,
 ): readonly FieldInfo[] {
+  const on = options.on ? fieldsNamed(info, options.on, "on") : keyOf(info, what);
   const isKnown = (field: FieldInfo): boolean =>
     on.includes(field) || bindings.some((it) => it.field === field);
   const sets = uniqueSets(info)
@@ -53,22 +55,54 @@ function conflictTarget(
   return sets.sort((a, b) => a.length - b.length)[0] ?? on;
 }
 
-function fieldsToChange(
-  scoped: ScopedTable,
-  given: RowValues,
+/** Tells which fields an upsert may change. Throws `misuse` if `update` names one that it may not. */
+export function changeableFields(
+  { info, bindings }: ScopedTable,
   on: readonly FieldInfo[],
   names: readonly string[] | undefined,
 ): FieldInfo[] {
-  const { info, bindings } = scoped;
   if (!names) {
-    const isKept = (field: FieldInfo): boolean => on.includes(field) || info.key.includes(field);
-    return fieldsGiven(info, given).filter((field) => field.isPatchable && !isKept(field));
+    return info.fields.filter((it) => it.isPatchable && !on.includes(it) && !info.key.includes(it));
   }
   return names.map((name) => {
     const field = fieldNamed(info, name, "upsert's update");
     if (field.isPatchable && !bindings.some((it) => it.field === field)) return field;
     throw misuse(`upsert's update has ${info.name}.${name}, which no patch here may set`);
   });
+}
+
+/** One row of an upsert. */
+export interface UpsertRow {
+  /** What the user gave. */
+  readonly given: RowValues;
+  /** What is inserted if no row is in the way. */
+  readonly values: RowValues;
+  /** Whether that includes a field that is generated. */
+  readonly hasGenerated: boolean;
+  /** All scopes share what generates a key, so none may add a row under one of its own choosing. */
+  readonly mustExist: boolean;
+}
+
+/** Checks a row, which may be one as it was read: what only the database or a patch sets is left out. */
+export function readUpsertRow(
+  scoped: ScopedTable,
+  row: unknown,
+  on: readonly FieldInfo[],
+  now: Clock,
+  what: string,
+): UpsertRow {
+  const { info, bindings } = scoped;
+  const given = valuesInScope(scoped, row, what, true);
+  const isLeftOut = (field: FieldInfo): boolean =>
+    !field.isInsertable || (field.isGenerated && !on.includes(field) && !info.key.includes(field));
+  const own = info.fields.map((field) => (isLeftOut(field) ? undefined : given[field.position]));
+  const givesGenerated = (): boolean =>
+    info.fields.some((it) => it.isGenerated && own[it.position] !== undefined);
+  const mustExist = bindings.length > 0 && givesGenerated();
+  const values = mustExist
+    ? fillInsert(info, withScope(own, bindings), now)
+    : newRow(scoped, own, now);
+  return { given, values, hasGenerated: givesGenerated(), mustExist };
 }
 
 /** What is set in the row that is there already. */
@@ -94,72 +128,69 @@ function changesOf(
   return changes;
 }
 
-/** Patches the scope's row that `values` would conflict with. Rejects with `not_found`. */
-async function updateExisting(
+/** `on conflict … do update`, which leaves a row of another scope as it is. */
+export function updateOnConflict(
   scoped: ScopedTable,
   on: readonly FieldInfo[],
-  values: RowValues,
-  changes: RowValues,
-  { signal }: RunOptions,
-): Promise<AnyRow> {
-  const same = on.map((field) => {
-    const value = values[field.position];
-    return scoped.equals(field, value === undefined ? sql`null` : written(field, value));
-  });
+  changed: readonly FieldInfo[],
+  given: RowValues,
+  now: Clock,
+): Fragment {
+  const changes = changesOf(scoped, changed, given, now, (field) =>
+    field.isInsertable ? excluded(field) : given[field.position],
+  );
+  const where = conditionClause("where", scoped.visible([], true));
+  return sql`${onConflict(scoped.info, on)} do update set ${assignments(scoped.info, changes)}${where}`;
+}
+
+/** Makes the error for a row in the way that is another scope's. */
+export const takenError =
+  ({ info }: ScopedTable, on: readonly FieldInfo[]): (() => DbError) =>
+  () => {
+    const taken = on.map(({ name }) => name).join(", ");
+    return new DbError("unique", `${info.name} already has a row with that ${taken}`, {
+      table: info.name,
+    });
+  };
+
+/** The `where` of the scope's rows, deleted or not, that the unique set covers and that meet `same`. */
+export function whereInTheWay(
+  scoped: ScopedTable,
+  on: readonly FieldInfo[],
+  same: readonly Fragment[],
+): Fragment {
   const partial = indexCondition(scoped.info, on);
-  const where = conditionClause("where", scoped.visible(partial ? [...same, partial] : same, true));
-  const update = sql`${trusted(verb(scoped, "update"))} ${scoped.table} set ${assignments(scoped.info, changes)}${where}`;
-  return scoped.found(await scanMaybe(scoped.db, returningRows(scoped, update), { signal }));
+  return conditionClause("where", scoped.visible(partial ? [...same, partial] : same, true));
 }
 
 /** Inserts a row, or patches the one in its way if that is in the scope, in one statement. */
-export async function upsertRow(
+export function upsertRow(
   scoped: ScopedTable,
   row: unknown,
   options: UpsertOptions<string>,
   what: string,
-): Promise<AnyRow> {
+): StoreCall<AnyRow> {
   const { info, db } = scoped;
-  const given = valuesInScope(scoped, row, what);
-  const on = conflictTarget(
-    scoped,
-    options.on ? fieldsNamed(info, options.on, "on") : keyOf(info, what),
-  );
-  const changed = fieldsToChange(scoped, given, on, options.update);
-  // A row that was read can be written back: what only the database or a patch sets is left out.
-  const isLeftOut = (field: FieldInfo): boolean =>
-    !field.isInsertable || (field.isGenerated && !on.includes(field) && !info.key.includes(field));
-  const own = info.fields.map((field) => (isLeftOut(field) ? undefined : given[field.position]));
+  const on = conflictTarget(scoped, options, what);
+  const changed = changeableFields(scoped, on, options.update);
   const now = clock();
-  // All scopes share what generates a key, so none may add a row under one of its own choosing.
-  const isGenerated = fieldsGiven(info, own).some((field) => field.isGenerated);
-  if (scoped.bindings.length && isGenerated) {
+  const { given, values, hasGenerated, mustExist } = readUpsertRow(scoped, row, on, now, what);
+  if (mustExist) {
     const changes = changesOf(scoped, changed, given, now, ({ position }) => given[position]);
-    const values = fillInsert(info, withScope(own, scoped.bindings), now);
-    return await updateExisting(scoped, on, values, changes, options);
+    const same = on.map((field) => {
+      const value = values[field.position];
+      return scoped.equals(field, value === undefined ? sql`null` : written(field, value));
+    });
+    const update = sql`${trusted(verb(scoped, "update"))} ${scoped.table} set ${assignments(info, changes)}`;
+    return writeOne(scoped, sql`${update}${whereInTheWay(scoped, on, same)}`, noRow(scoped));
   }
-  const inserted = newRow(scoped, own, now);
-  if (!fieldsGiven(info, inserted).length) return await insertRow(scoped, inserted, options);
-
-  const changes = changesOf(scoped, changed, given, now, (field) =>
-    field.isInsertable ? excluded(field) : given[field.position],
-  );
-  const hasIdentity = fieldsGiven(info, inserted).some((field) => field.isGenerated);
-  const values = valuesClause(
+  if (!fieldsGiven(info, values).length) return insertRow(scoped, values);
+  const tuple = valuesClause(
     info,
-    [inserted],
-    hasIdentity ? SYNTAXES[db.dialect].overrideIdentity : "",
+    [values],
+    hasGenerated ? SYNTAXES[db.dialect].overrideIdentity : "",
   );
-  const insert = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${values}`;
-  const update = sql`do update set ${assignments(info, changes)}${conditionClause("where", scoped.visible([], true))}`;
-  const stored = await scanMaybe(
-    db,
-    returningRows(scoped, sql`${insert}${onConflict(info, on)} ${update}`),
-    { signal: options.signal },
-  );
-  if (stored) return stored;
-  const taken = on.map(({ name }) => name).join(", ");
-  throw new DbError("unique", `${info.name} already has a row with that ${taken}`, {
-    table: info.name,
-  });
+  const insert = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${tuple}`;
+  const update = updateOnConflict(scoped, on, changed, given, now);
+  return writeOne(scoped, sql`${insert}${update}`, takenError(scoped, on));
 }

@@ -1,8 +1,8 @@
 import { DbError, misuse } from "../../../error/db-error.ts";
 import type { RunOptions } from "../../../run/database/options.ts";
-import { exec } from "../../../run/query/exec.ts";
-import { scanMaybe, scanRow } from "../../../run/query/scan.ts";
-import { type Fragment, type Query, trusted } from "../../../sql/fragment.ts";
+import type { ExecResult } from "../../../run/query/exec.ts";
+import { int } from "../../../shape/columns/numbers.ts";
+import { type Fragment, trusted } from "../../../sql/fragment.ts";
 import { sql } from "../../../sql/tag.ts";
 import { conditionClause, required } from "../../builder/clauses.ts";
 import { assignments, valuesClause } from "../../builder/write-text.ts";
@@ -10,9 +10,10 @@ import type { FieldInfo, TableInfo } from "../../define/table-info.ts";
 import { SYNTAXES } from "../../dialects.ts";
 import { conditionsOf } from "../../expression/where.ts";
 import { type AnyRow, projectionOf } from "../read/projection.ts";
-import { countMatching, getRow } from "../read/reads.ts";
 import { withoutScope, withScope } from "../scope.ts";
 import type { ScopedTable } from "../scoped-table.ts";
+import { onlyRow, type StoreCall } from "../store-call.ts";
+import { hasKey, takeFixedFields } from "./read-back.ts";
 import {
   type Clock,
   checkInsertable,
@@ -48,15 +49,42 @@ export function verb({ db, bindings }: ScopedTable, word: "insert" | "update"): 
   return bindings.length ? word + SYNTAXES[db.dialect].neverReplace : word;
 }
 
-/** A write that returns its rows. */
-export function returningRows(scoped: ScopedTable, statement: Fragment): Query<AnyRow> {
+/** Makes the error for a row that is not there. */
+export const noRow =
+  ({ info }: ScopedTable, which = "row with that key"): (() => DbError) =>
+  () =>
+    new DbError("not_found", `${info.name} has no ${which}`, { table: info.name });
+
+/** A write of one row, which it returns as stored. */
+export function writeOne(
+  scoped: ScopedTable,
+  write: Fragment,
+  missing: () => DbError,
+): StoreCall<AnyRow> {
   const { returning, shape } = projectionOf(scoped);
-  return sql`${statement}${returning}`.into(shape) as Query<AnyRow>;
+  const query = sql`${write}${returning}`.into(shape);
+  return { queries: [query], counted: query, finish: onlyRow, missing };
+}
+
+/** A write of any number of rows, which it counts. */
+function writeAll({ db }: ScopedTable, write: Fragment): StoreCall<number> {
+  const query = SYNTAXES[db.dialect].counted(write, db);
+  return {
+    queries: [query],
+    counted: query,
+    finish: ([done]) => (done as ExecResult).rowsAffected,
+  };
 }
 
 /** A user's row or patch, less the scope's fields. Throws if it would leave the scope. */
-export function valuesInScope(scoped: ScopedTable, row: unknown, what: string): RowValues {
-  return withoutScope(givenValues(scoped.info, row, what), scoped.bindings, scoped.db.dialect);
+export function valuesInScope(
+  scoped: ScopedTable,
+  row: unknown,
+  what: string,
+  mayBeRead = false,
+): RowValues {
+  const values = givenValues(scoped.info, row, what, mayBeRead);
+  return withoutScope(values, scoped.bindings, scoped.db.dialect);
 }
 
 /** Throws `invalid_input` for a number of the key's counter, which all scopes share. */
@@ -77,14 +105,10 @@ export function newRow({ info, bindings }: ScopedTable, values: RowValues, now: 
 }
 
 /** Inserts a row, and returns it as stored. */
-export function insertRow(
-  scoped: ScopedTable,
-  values: RowValues,
-  options: RunOptions,
-): Promise<AnyRow> {
+export function insertRow(scoped: ScopedTable, values: RowValues): StoreCall<AnyRow> {
   const row = valuesClause(scoped.info, [newRow(scoped, values, clock())]);
   const statement = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${row}`;
-  return scanRow(scoped.db, returningRows(scoped, statement), { signal: options.signal });
+  return writeOne(scoped, statement, noRow(scoped, "new row: its schema skipped the insert"));
 }
 
 function updating(
@@ -97,11 +121,10 @@ function updating(
   return sql`${trusted(verb(scoped, "update"))} ${scoped.table} set ${changes}${conditionClause("where", conditions)}`;
 }
 
-/** A patch's changes, or nothing if it has none. */
-function changesOf(scoped: ScopedTable, patch: unknown, what: string): RowValues | undefined {
-  const values = valuesInScope(scoped, patch, what);
-  checkPatchable(scoped.info, values);
-  return fieldsGiven(scoped.info, values).length ? values : undefined;
+/** Whether a patch changes anything. Throws `misuse` if it sets what no update may. */
+function hasChanges({ info }: ScopedTable, values: RowValues): boolean {
+  checkPatchable(info, values);
+  return fieldsGiven(info, values).length > 0;
 }
 
 function setting({ info }: ScopedTable, field: FieldInfo, value: unknown): RowValues {
@@ -126,44 +149,43 @@ function deleting(
   return sql`delete from ${scoped.table}${conditionClause("where", scoped.visible(conditions, true))}`;
 }
 
-/** Patches the row with a key. Rejects with `not_found`. */
-export async function updateRow(
+/** Patches the row with a key. With nothing to change, it only reads that row. */
+export function updateRow(
   scoped: ScopedTable,
   given: unknown,
   patch: unknown,
   options: UpdateOptions,
-): Promise<AnyRow> {
+): StoreCall<AnyRow> {
   const key = scoped.key(given, "update");
-  const values = changesOf(scoped, patch, "update");
-  if (!values) return await getRow(scoped, key, options);
-  const statement = updating(
-    scoped,
-    values,
-    scoped.visible(scoped.equalities(key), options.withDeleted),
+  const mayBeRead = hasKey(scoped, patch, key);
+  const values = valuesInScope(scoped, patch, "update", mayBeRead);
+  const unchanged = mayBeRead ? takeFixedFields(scoped, values) : [];
+  const names = unchanged.map(({ name }) => ` and that ${name} (it is createOnly)`);
+  const missing = noRow(scoped, `row with that key${names.join("")}`);
+  const conditions = scoped.visible(
+    [...scoped.equalities(key), ...unchanged.map(({ condition }) => condition)],
+    options.withDeleted,
   );
-  return scoped.found(
-    await scanMaybe(scoped.db, returningRows(scoped, statement), { signal: options.signal }),
-  );
+  if (hasChanges(scoped, values))
+    return writeOne(scoped, updating(scoped, values, conditions), missing);
+  const { list, shape } = projectionOf(scoped);
+  const query =
+    sql`select ${list} from ${scoped.table}${conditionClause("where", conditions)}`.into(shape);
+  return { queries: [query], counted: query, finish: onlyRow, missing };
 }
 
-/** Deletes the row with a key, and returns it. Rejects with `not_found`. */
-export async function deleteRow(
+/** Deletes the row with a key, and returns it. */
+export function deleteRow(
   scoped: ScopedTable,
   key: unknown,
   options: DeleteOptions,
-): Promise<AnyRow> {
+): StoreCall<AnyRow> {
   const statement = deleting(scoped, scoped.equalities(scoped.key(key, "delete")), options);
-  return scoped.found(
-    await scanMaybe(scoped.db, returningRows(scoped, statement), { signal: options.signal }),
-  );
+  return writeOne(scoped, statement, noRow(scoped));
 }
 
-/** Brings back the soft-deleted row with a key. Rejects with `not_found`. */
-export async function restoreRow(
-  scoped: ScopedTable,
-  key: unknown,
-  options: RunOptions,
-): Promise<AnyRow> {
+/** Brings back the soft-deleted row with a key. */
+export function restoreRow(scoped: ScopedTable, key: unknown): StoreCall<AnyRow> {
   const { softDelete, name } = scoped.info;
   if (!softDelete) throw misuse(`restore needs a table with softDelete, and ${name} has none`);
   const conditions = [
@@ -175,45 +197,34 @@ export async function restoreRow(
     setting(scoped, softDelete, null),
     scoped.visible(conditions, true),
   );
-  return scoped.found(
-    await scanMaybe(scoped.db, returningRows(scoped, statement), { signal: options.signal }),
-    "deleted row",
-  );
+  return writeOne(scoped, statement, noRow(scoped, "deleted row with that key"));
 }
 
-/** Patches the rows that match, and counts them. */
-export async function updateRows(
+/** Patches the rows that match, and counts them, even with nothing to change. */
+export function updateRows(
   scoped: ScopedTable,
   where: unknown,
   patch: unknown,
   options: UpdateOptions,
-): Promise<number> {
-  const conditions = required(conditionsOf(scoped.table, where), "updateWhere");
-  const values = changesOf(scoped, patch, "updateWhere");
-  if (!values) return await countMatching(scoped, { ...options, where: sql.and(...conditions) });
-  const statement = updating(scoped, values, scoped.visible(conditions, options.withDeleted));
-  return await countWritten(scoped, statement, options);
+): StoreCall<number> {
+  const given = required(conditionsOf(scoped.table, where), "updateWhere");
+  const conditions = scoped.visible(given, options.withDeleted);
+  const values = valuesInScope(scoped, patch, "updateWhere");
+  if (hasChanges(scoped, values)) return writeAll(scoped, updating(scoped, values, conditions));
+  const from = sql`from ${scoped.table}${conditionClause("where", conditions)}`;
+  return {
+    queries: [sql`select count(*) ${from}`.into(int)],
+    counted: sql`select 1 ${from}`,
+    finish: onlyRow,
+  };
 }
 
 /** Deletes the rows that match, and counts them. */
-export async function deleteRows(
+export function deleteRows(
   scoped: ScopedTable,
   where: unknown,
   options: DeleteOptions,
-): Promise<number> {
-  const statement = deleting(
-    scoped,
-    required(conditionsOf(scoped.table, where), "deleteWhere"),
-    options,
-  );
-  return await countWritten(scoped, statement, options);
-}
-
-async function countWritten(
-  { db }: ScopedTable,
-  write: Fragment,
-  options: RunOptions,
-): Promise<number> {
-  return (await exec(db, SYNTAXES[db.dialect].counted(write, db), { signal: options.signal }))
-    .rowsAffected;
+): StoreCall<number> {
+  const conditions = required(conditionsOf(scoped.table, where), "deleteWhere");
+  return writeAll(scoped, deleting(scoped, conditions, options));
 }
