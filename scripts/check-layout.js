@@ -40,7 +40,12 @@ const LEVELS = [
       "tree",
     ],
   },
-  { hono: [], otel: [], testing: ["d1"], cli: ["generate", "lint", "migrate", "schema", "sources"] },
+  {
+    hono: [],
+    otel: [],
+    testing: ["d1"],
+    cli: ["generate", "lint", "migrate", "schema", "sources"],
+  },
 ];
 
 const MOST_FILES = 12;

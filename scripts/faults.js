@@ -8,7 +8,8 @@ import process from "node:process";
 const folder = mkdtempSync(join(tmpdir(), "rowkit-faults-"));
 const report = join(folder, "report");
 writeFileSync(report, "");
-const { status } = spawnSync(process.execPath, ["scripts/run-tests.js", "tests/faults"], {
+const start = "Deno" in globalThis ? ["run", "-A"] : [];
+const { status } = spawnSync(process.execPath, [...start, "scripts/run-tests.js", "tests/faults"], {
   env: { ...process.env, ROWKIT_LONG_REPORT: report },
   stdio: "inherit",
 });

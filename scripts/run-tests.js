@@ -1,5 +1,6 @@
 // Runs the suite under Bun and under Deno, side by side on one Postgres. Arguments name test files.
-// The slowest tests are shared out between the two, unless --all is given.
+// The slowest tests are shared out between the two, unless --all is given. Started by Bun or Deno
+// rather than by Node, it runs the suite under that runtime alone.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import process from "node:process";
@@ -25,6 +26,9 @@ const RUNNERS = [
     routine: / \.\.\. (ok|ignored) /,
   },
 ];
+
+const own = RUNNERS.find(({ name }) => name in globalThis);
+const runners = own ? [{ ...own, command: own.command.with(0, process.execPath) }] : RUNNERS;
 
 const summary = ({ passed, failed, skipped }) =>
   `${passed} passed, ${failed} failed, ${skipped} skipped`;
@@ -58,17 +62,20 @@ for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => interrupted.a
 
 const server = await startPostgres();
 try {
-  console.log(`Running the tests under Bun and Deno, with Postgres ${server.version}…`);
+  console.log(
+    `Running the tests under ${runners.map(({ name }) => name).join(" and ")}, with Postgres ${server.version}…`,
+  );
   const env = {
     ...process.env,
     NO_COLOR: "1",
     TZ: "Asia/Tokyo",
     ROWKIT_TEST_POSTGRES: server.url,
-    ROWKIT_SHARE_OUT: values.all ? "" : "yes",
+    ROWKIT_SHARE_OUT: values.all || own ? "" : "yes",
   };
-  const [bun, deno] = await Promise.all(RUNNERS.map((each) => run(each, env, interrupted.signal)));
-  const all = Object.fromEntries(Object.keys(bun).map((key) => [key, bun[key] + deno[key]]));
-  if (all.skipped) console.log("Each skip has its reason in its name: see `npx deno test -A`.");
+  const counts = await Promise.all(runners.map((each) => run(each, env, interrupted.signal)));
+  const total = (key) => counts.reduce((sum, each) => sum + each[key], 0);
+  const all = { passed: total("passed"), failed: total("failed") };
+  if (total("skipped")) console.log("Each skip has its reason in its name: see `deno test -A`.");
   console.log(`${all.passed} passed, ${all.failed} failed`);
   process.exitCode = all.failed ? 1 : 0;
 } finally {

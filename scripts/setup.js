@@ -1,7 +1,8 @@
 // Installs the development tools, Bun and Deno among them, unless they are there already.
-import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { install } from "./install.js";
 
 const root = new URL("..", import.meta.url);
 
@@ -20,10 +21,5 @@ const isInstalled = Object.keys(packages[""].devDependencies)
 
 if (!isInstalled) {
   console.log("Installing the development tools (once)…");
-  const { status } = spawnSync("npm ci --include=dev --no-audit --no-fund", {
-    cwd: root,
-    shell: true,
-    stdio: "inherit",
-  });
-  process.exit(status ?? 1);
+  process.exit(install(fileURLToPath(root)));
 }

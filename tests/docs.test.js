@@ -6,6 +6,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { temporaryFolder } from "./support/folders.js";
 import { emptyPostgres, stopPostgres } from "./support/postgres.js";
+import { tsc } from "./support/programs.js";
 import { isBun, noPermissions, runScript } from "./support/runtime.js";
 import { teardown, test } from "./support/test.js";
 
@@ -48,7 +49,7 @@ test("the docs' examples and the type tests pass the type checker", { skip: noPe
   writeFileSync(folder.file("tsconfig.json"), JSON.stringify(settings));
   writeFileSync(folder.file("package.json"), '{ "type": "module" }');
   symlinkSync(join(root, "node_modules"), folder.file("node_modules"), "junction");
-  run(["node", join(root, "node_modules/typescript/bin/tsc"), "-p", folder.path]);
+  run(tsc("-p", folder.path));
 });
 
 test("the README's example runs, and prints what it says", { skip: noPermissions }, () => {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { cpSync, symlinkSync } from "node:fs";
-import { isBun, noPermissions, runScript } from "../support/runtime.js";
+import { noNode } from "../support/programs.js";
+import { isBun, runScript } from "../support/runtime.js";
 import { test } from "../support/test.js";
 import { inCheckout, isNotBuilt, project } from "./project.js";
 
@@ -9,7 +10,7 @@ import { table } from "rowkit/table";
 export const notes = table("notes", { id: t.int }, { key: ["id"] });`;
 
 test("the installed command runs on this runtime and on Node", {
-  skip: noPermissions,
+  skip: noNode(),
   timeout: 180_000,
 }, async () => {
   const manifest = '{"type":"module","dependencies":{"rowkit":"*"}}';

@@ -3,6 +3,7 @@ import { execScript } from "rowkit";
 import { connect } from "rowkit/connect";
 import { chinookScript, noChinook } from "../support/chinook.js";
 import { emptyPostgres, stopPostgres } from "../support/postgres.js";
+import { tsc } from "../support/programs.js";
 import { noPermissions } from "../support/runtime.js";
 import { teardown, test } from "../support/test.js";
 import { inCheckout, project, SOURCE_PATHS } from "./project.js";
@@ -64,7 +65,7 @@ async function pullAndRead(app) {
     include: ["pulled.ts"],
   };
   app.write("check.json", JSON.stringify(config));
-  await succeed(app.run([inCheckout("node_modules/.bin/tsc"), "-p", "check.json"]));
+  await succeed(app.run(tsc("-p", "check.json")));
   await succeed(app.rowkit("check pulled.ts --strict"));
   app.write("read.js", READ_ALL);
   return JSON.parse(await succeed(app.script("read.js")));
