@@ -1,14 +1,31 @@
 import { checkOptions, type OptionRules } from "../arguments/check-options.ts";
 import { misuse } from "../error/db-error.ts";
+import { SETTINGS, type Settings } from "../run/transaction/settings.ts";
 import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/transaction/with-tx.ts";
 import type { DbEnv } from "./database.ts";
-import type { Middleware } from "./hono-types.ts";
+import type { Context, Middleware } from "./hono-types.ts";
 
 /** The {@linkcode DbEnv} behind {@linkcode transaction}, which a `BatchDbEnv` conflicts with. */
 export declare class TransactionEnv {
   /** Hono's name for what `c.var` holds. */
   Variables: DbEnv["Variables"];
   private readonly transactions?: never;
+}
+
+/**
+ * What {@linkcode transaction} takes.
+ * @internal
+ */
+export interface TransactionOptions extends Pick<TxOptions, "isolation" | "readOnly"> {
+  /** Postgres settings for the transaction, or a function that gives them for each request. */
+  readonly settings?: Settings | ((c: Context) => Settings | Promise<Settings>) | undefined;
+}
+
+async function settingsFor(c: Context, given: TransactionOptions["settings"]): Promise<Settings> {
+  const settings = typeof given === "function" ? await given(c) : (given ?? {});
+  // With none, the request would run as the role that logged in, which policies may not restrict.
+  if (settings === undefined) throw misuse("transaction()'s settings function returned nothing");
+  return settings;
 }
 
 /** Thrown to roll back a transaction whose handler's answer stands. */
@@ -23,15 +40,22 @@ export const OF_A_HANDLER: WeakSet<object> = new WeakSet();
  * because Hono runs a handler once. On a driver with no interactive transactions it throws
  * `unsupported`, and where the app's type shows that, the handler does not compile.
  */
-export function transaction(
-  options: Pick<TxOptions, "isolation" | "readOnly"> = {},
-): Middleware<TransactionEnv> {
+export function transaction(options: TransactionOptions = {}): Middleware<TransactionEnv> {
   if (Object(options).req) throw misuse("transaction makes the middleware: write transaction()");
   const { isolation, readOnly } = BEGIN_OPTIONS;
-  checkOptions(options, { isolation, readOnly } as OptionRules);
+  const [isSettings, wanted] = SETTINGS;
+  checkOptions(options, {
+    isolation,
+    readOnly,
+    settings: [
+      (value) => typeof value === "function" || isSettings(value),
+      `a function, or ${wanted}`,
+    ],
+  } as OptionRules);
   return async (c, next) => {
     const { db } = c.var;
     if (!db) throw misuse("transaction() needs c.var.db: put database(db) before it");
+    const settings = await settingsFor(c, options.settings);
     const { headers } = c.newResponse(null);
     let hasAnswered = false;
     try {
@@ -46,7 +70,7 @@ export function transaction(
           // Hono catches what a handler throws, and leaves it here.
           if (c.error || !c.finalized || c.res.status >= 400) throw REFUSED;
         },
-        options,
+        { ...options, settings },
       );
     } catch (error) {
       if (error === REFUSED) return;

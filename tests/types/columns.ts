@@ -48,3 +48,22 @@ type User = { id: number; team: { name: string } | null };
 User satisfies Row<User>;
 is<User>()({} as Infer<typeof User>);
 is<Date>()({} as Infer<typeof t.timestamp>);
+
+is<Row<{ id: string; team: User["team"]; age: number }>>()(User.extend({ id: t.uuid, age: t.int }));
+is<Row<{ id: number }>>()(User.pick("id"));
+is<Row<{ id: number } | null>>()(User.nullable().omit("team"));
+// @ts-expect-error no such field
+User.pick("name");
+
+is<Column<User>>()(t.json(User));
+is<Column<User[]>>()(t.array(User));
+is<Column<bigint[]>>()(t.json(t.array(t.bigint)));
+
+is<Column<string>>()(t.custom(t.text, { sqlType: { postgres: "citext" } }));
+is<Column<number[]>>()(
+  t.custom(t.text, {
+    sqlType: { postgres: "vector(3)", sqlite: "text" },
+    decode: (text): number[] => JSON.parse(text),
+    encode: (vector) => JSON.stringify(vector),
+  }),
+);

@@ -1,5 +1,6 @@
 import {
   type Fragment,
+  type Infer,
   inArgs,
   type List,
   type Param,
@@ -23,6 +24,7 @@ is<Fragment>()(sql`${Temporal.Now.instant()} ${name ?? null} ${one.into(t.int)}`
 is<Query<number>>()(one.into(t.int));
 is<Query<{ id: number }>>()(one.into(t.row({ id: t.int })));
 is<Query<{ id: number }>>()(one.into(z.object({ id: z.number() })));
+is<number>()({} as Infer<Query<number>>);
 is<number>()({} as RowOf<Query<number>>);
 is<Record<string, unknown>>()({} as RowOf<Fragment>);
 
@@ -39,6 +41,8 @@ is<Fragment>()(sql.join(new Set(ids), sql` + `));
 is<Fragment>()(sql.join(["a", "b"].map((column) => sql.id(column))));
 is<Fragment>()(sql.and(one, undefined, isLive && one, name ? sql`name = ${name}` : undefined));
 is<Fragment>()(sql.or(...ids.map((id) => sql`id = ${id}`)));
+is<Fragment>()(sql.where());
+is<Fragment>()(sql.where(one, isLive && one, name === undefined ? undefined : sql`name = ${name}`));
 is<Fragment>()(sql.json({ tags: ["a"] }));
 is<Fragment>()(sql.json(null));
 is<Fragment>()(sql.value(new Date(), t.unixSeconds));

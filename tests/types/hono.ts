@@ -1,4 +1,4 @@
-import { type Context, Hono } from "hono";
+import { type Context, Hono, type MiddlewareHandler } from "hono";
 import { hc } from "hono/client";
 import {
   type BatchDb,
@@ -25,6 +25,7 @@ import {
   type Neighbours,
   type RowsResponse,
   streamRows,
+  type TransactionEnv,
   transaction,
 } from "rowkit/hono";
 import { is } from "./is.ts";
@@ -98,6 +99,18 @@ is<RowsResponse<Infer<typeof Note>, "csv">>()(
     idleTimeout: 1000,
   }),
 );
+
+type Session = { Variables: { user: number } };
+const transactions = [
+  transaction(),
+  transaction({ isolation: "repeatable read", readOnly: true, settings: { role: "member" } }),
+  transaction({ settings: (c) => ({ "app.user": c.req.header("user") ?? "" }) }),
+  transaction({ settings: async (c: Context<Session>) => ({ "app.user": c.var.user }) }),
+  transaction({ settings: (c) => (c.var.user ? { role: "a", "app.user": 1 } : { role: "b" }) }),
+];
+is<MiddlewareHandler<TransactionEnv>[]>()(transactions);
+// @ts-expect-error A setting that may be missing would leave the role that logged in.
+transaction({ settings: (c) => ({ role: c.req.header("role") }) });
 
 // With no interactive transactions, a handler behind transaction() does not compile.
 const write = async (on: Queryable): Promise<Response> => Response.json(await exec(on, notes));

@@ -76,6 +76,11 @@ is<void>()(
   ),
 );
 
+const settings = { role: "member", "app.user": 1, "app.tenant": 2n, "app.admin": false };
+is<number>()(await withTx(db, (tx) => scanRow(tx, ids), { settings }));
+is<ManualTx>()(await begin(db, { settings }));
+is<[number[]]>()(await batch(d1, [ids], { settings, signal }));
+
 await using manual = await begin(db, { isolation: "repeatable read", readOnly: false, signal });
 is<ManualTx>()(manual);
 is<ManualTx>()(await begin(manual));
