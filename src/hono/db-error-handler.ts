@@ -12,6 +12,7 @@ const UNAVAILABLE = [
 const PROBLEMS: { [Kind in DbErrorKind]?: readonly [number, string, string?] } = {
   not_found: [404, "Not Found"],
   invalid_input: [400, "Bad Request", "A value is not of the type or range that is needed"],
+  forbidden: [403, "Forbidden", "This is not allowed"],
   unique: [409, "Conflict", "A value that must be unique is taken"],
   foreign_key: [
     409,

@@ -16,6 +16,7 @@ const throwing = (error) =>
 
 const STATUSES = {
   400: ["invalid_input"],
+  403: ["forbidden"],
   404: ["not_found"],
   409: ["unique", "foreign_key"],
   422: ["not_null", "check"],

@@ -39,7 +39,7 @@ export interface ScriptFailure {
 
 /** Failures that the same statements would meet again. */
 const REPEATABLE =
-  /^(syntax|unique|foreign_key|not_null|check|invalid_input|misuse|unsupported|other)$/;
+  /^(syntax|unique|foreign_key|not_null|check|invalid_input|misuse|unsupported|forbidden|other)$/;
 
 /**
  * D1 and Neon don't say which statement of a batch failed. This finds it by halving: each try
