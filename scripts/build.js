@@ -15,8 +15,8 @@ const names = readdirSync(dist);
 const keepNamespace = {
   name: "keep t",
   setup({ onResolve }) {
-    onResolve({ filter: /\/shape\/t\.ts$/ }, ({ kind }) =>
-      kind === "entry-point" ? undefined : { path: "./t.js", external: true },
+    onResolve({ filter: /\/shape\/t\.ts$/ }, ({ importer }) =>
+      importer === join(root, "src/t/mod.ts") ? undefined : { path: "./t.js", external: true },
     );
   },
 };
@@ -27,10 +27,7 @@ if (outdir === dist) {
   }
 }
 await build({
-  entryPoints: [
-    ...names.filter((name) => name.endsWith(".ts")).map((name) => join(dist, name)),
-    join(root, "src/shape/t.ts"),
-  ],
+  entryPoints: names.filter((name) => name.endsWith(".ts")).map((name) => join(dist, name)),
   entryNames: "[name]",
   outdir,
   bundle: true,

@@ -9,7 +9,7 @@ const LEVELS = [
   { error: [] },
   { arguments: [], primitives: [] },
   { shape: ["columns", "decode", "formats"] },
-  { sql: ["compile", "dialects", "param-types", "parse", "script"] },
+  { t: [], sql: ["compile", "dialects", "param-types", "parse", "script"] },
   { run: ["connection", "database", "hooks", "query", "script", "transaction"] },
   { adapters: ["cloudflare", "libsql", "postgres", "postgres/bun-sql", "sqlite"] },
   { connect: [] },

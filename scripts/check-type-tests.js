@@ -28,8 +28,11 @@ function isCalled(name, entry, code) {
   );
 }
 
+// Its functions are those of rowkit's `t`.
+const { "rowkit/t": _, ...entries } = JSON.parse(read("deno.json")).imports;
+
 let count = 0;
-for (const [entry, path] of Object.entries(JSON.parse(read("deno.json")).imports)) {
+for (const [entry, path] of Object.entries(entries)) {
   for (const name of functionsOf(await import(new URL(path, root).href))) {
     count++;
     if (tests.some((code) => isCalled(name, entry, code))) continue;

@@ -1,8 +1,11 @@
 import { type } from "arktype";
 import { type Column, type Infer, type Row, t } from "rowkit";
+import * as apart from "rowkit/t";
 import * as v from "valibot";
 import { z } from "zod";
 import { is } from "./is.ts";
+
+is<typeof t>()(apart);
 
 is<Column<number>>()(t.int);
 is<Column<number>>()(t.real);

@@ -1,0 +1,1 @@
+export * from "../src/t/mod.ts";
