@@ -53,6 +53,10 @@ export function report({ settings, imports, bundle, machine }) {
             "the same by esbuild, as Wrangler bundles it",
             `${bundle.esbuild.toLocaleString("en")} bytes`,
           ],
+          [
+            "the same, with `t` from `rowkit/t`",
+            `${bundle["esbuild with rowkit/t"].toLocaleString("en")} bytes`,
+          ],
         ],
       ),
     `Measured on ${machine}.`,

@@ -29,7 +29,8 @@ const INT_MODE = "select 1";
 // On a file, the client names the columns before a connection has noticed a change of schema.
 const RELOAD_SCHEMA = "select 1 from sqlite_master limit 0";
 // The client gives no id with `returning`, and another insert's for a table that has no rowids.
-const LAST_ROWID = `select cast(last_insert_rowid() as text), type from (${TYPE_IF_ROWIDS})`;
+const lastRowidQuery = (): string =>
+  `select cast(last_insert_rowid() as text), type from (${TYPE_IF_ROWIDS})`;
 
 function toResult({ columns, rows, rowsAffected }: LibsqlResult, hidesIntegers: boolean): Result {
   const cell = (value: unknown): unknown => {
@@ -62,7 +63,8 @@ export function exchanger(isLocal: boolean, failure: (thrown: unknown) => unknow
     }
     const places = statements.map(({ text, args, traits, once }) => {
       const place = sent.push({ sql: text, args: wholeAsBigint(args) }) - 1;
-      if (traits.onlyInserts && !once) sent.push({ sql: LAST_ROWID, args: [traits.table ?? ""] });
+      if (traits.onlyInserts && !once)
+        sent.push({ sql: lastRowidQuery(), args: [traits.table ?? ""] });
       return place;
     });
     const length = sent.length;

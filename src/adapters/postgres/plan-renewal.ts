@@ -31,7 +31,7 @@ export function poolerFailure(driverError: unknown): DbError {
 }
 
 /** A pooler makes up 32 random bits for a process id, and a real one is no larger than this. */
-const LARGEST_PID = 2 ** 22;
+const LARGEST_PID = 4_194_304;
 
 /** What a parameter causes that keeps the type which its column used to have. */
 const OLD_TYPE = /^(42804|42883|42846)$/;

@@ -13,7 +13,7 @@ export interface Extensible {
   function(name: string, options: object, fn: (...row: unknown[]) => number): void;
 }
 
-const TAKE = `rowkit_row_${Math.random().toString(36).slice(2)}`;
+const TAKE = /* @__PURE__ */ (() => `rowkit_row_${Math.random().toString(36).slice(2)}`)();
 const OPTIONS = { varargs: true, useBigIntArguments: true, directOnly: true };
 
 const extended = new WeakSet<Extensible>();

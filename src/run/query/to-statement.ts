@@ -2,7 +2,6 @@ import { DbError, misuse, reword } from "../../error/db-error.ts";
 import type { Param } from "../../shape/column.ts";
 import { compile, type Statement } from "../../sql/compile/compile.ts";
 import type { Sql } from "../../sql/fragment.ts";
-import { copyDirection, copyRefusal } from "../../sql/parse/client-copy.ts";
 import type { DatabaseConfig } from "../database/config.ts";
 import type { Limits } from "../driver.ts";
 
@@ -31,9 +30,7 @@ export function toStatement(config: DatabaseConfig, query: Sql): Statement {
   if (statement.traits.effect === "control") {
     throw misuse(`"${statement.traits.verb}" can't be sent as SQL: use withTx, begin or batch`);
   }
-  if (statement.traits.verb === "copy" && copyDirection(statement.text, config.dialect.lexicon)) {
-    throw copyRefusal();
-  }
+  config.dialect.check?.(statement.text, statement.traits);
   checkLimits(statement, config.driver.limits);
   return statement;
 }

@@ -1,5 +1,6 @@
 import { isDbError } from "../../error/db-error.ts";
 import { type ColumnType, type DialectName, MISMATCH, type Param } from "../../shape/column.ts";
+import { postgresReader } from "../../shape/decode/postgres-arrays.ts";
 import { ELEMENT_OF, JSONB, USER_OID } from "../../shape/formats/oid.ts";
 import { type ArrayText, parseArray, postgresParser } from "../../shape/formats/postgres-text.ts";
 import { parseTimestamp } from "../../shape/formats/time-text.ts";
@@ -85,10 +86,10 @@ function isSameOnPostgres(written: Param, stored: string, column: LiveColumn): b
 
 const ARRAY_OF = new Map(Object.entries(ELEMENT_OF).map(([array, oid]) => [oid, Number(array)]));
 
-function read({ codec }: ColumnType, stored: unknown, { oid, dimensions }: LiveColumn): unknown {
-  if (dimensions) return codec.read(stored, ARRAY_OF.get(oid) ?? USER_OID);
+function read(type: ColumnType, stored: unknown, { oid, dimensions }: LiveColumn): unknown {
+  if (dimensions) return postgresReader(type)(stored, ARRAY_OF.get(oid) ?? USER_OID);
   const parse = postgresParser(oid);
-  return codec.read(parse ? parse(stored as string) : stored, oid);
+  return postgresReader(type)(parse ? parse(stored as string) : stored, oid);
 }
 
 /** Reads a value that is not NULL, and writes it back. On Postgres it is the server's text. */

@@ -1,63 +1,23 @@
-import { describe } from "../../arguments/describe.ts";
-import { DbError } from "../../error/db-error.ts";
 import { type Column, ColumnType, columnType, type DialectName, MISMATCH } from "../column.ts";
 import { holdsNull, parseExactJson, readJsonValue, writeJsonValue } from "../formats/json-value.ts";
-import {
-  BOOL,
-  BYTEA,
-  ELEMENT_OF,
-  FLOAT8,
-  INT8,
-  JSON_TEXT,
-  JSONB,
-  NUMERIC,
-  USER_OID,
-} from "../formats/oid.ts";
-import { arrayElement, parseArray, postgresParser } from "../formats/postgres-text.ts";
+import { arrayElement } from "../formats/postgres-text.ts";
 import { type Row, RowType } from "../row.ts";
 import { jsonOf } from "./json-shape.ts";
 
-const ELEMENTS = "its elements";
+/** The elements of a Postgres array, which its dialect has read and checked. */
+export class CheckedItems {
+  readonly items: unknown[];
 
-/** By the cast of an element's type: the built-in type that it reads, and that type's text. */
-const BASES: Readonly<Record<string, readonly [oid: number, text: RegExp]>> = {
-  int8: [INT8, /^-?\d+$/],
-  float8: [FLOAT8, /^(-?(\d+(\.\d+)?(e[+-]\d+)?|Infinity)|NaN)$/],
-  numeric: [NUMERIC, /^(-?Infinity|NaN)$/],
-  boolean: [BOOL, /^[tf]$/],
-  bytea: [BYTEA, /^\\x([\da-f]{2})*$/],
-};
-
-/** The server does not say what an array of a domain holds, so the declared type and the text do. */
-function domainBase(item: unknown, { codec }: ColumnType, oid: number): number {
-  const base = BASES[codec.cast ?? ""];
-  return typeof item === "string" && base?.[1].test(item) ? base[0] : oid;
+  constructor(items: unknown[]) {
+    this.items = items;
+  }
 }
 
-/** Reads the elements of a Postgres array. */
-function readLiteral(items: readonly unknown[], oid: number, element: ColumnType): unknown[] {
-  const elementOid = ELEMENT_OF[oid] ?? oid;
-  return items.map((item) => {
-    const itemOid = elementOid < USER_OID ? elementOid : domainBase(item, element, oid);
-    const parse = postgresParser(itemOid);
-    const raw = parse && typeof item === "string" ? parse(item) : item;
-    if (raw === null && element.isNullable) return null;
-    const read =
-      raw === null ? MISMATCH : element.codec.read(raw, Array.isArray(raw) ? oid : itemOid);
-    if (read !== MISMATCH) return read;
-    const problem = `${ELEMENTS} must be t.${element.codec.kind}, and one is ${describe(raw)}`;
-    throw new DbError("decode", problem);
-  });
-}
-
-function readItems(value: unknown, oid: number, element: ColumnType): unknown[] | typeof MISMATCH {
-  if (Array.isArray(value)) return readLiteral(value, oid, element);
-  if (typeof value !== "string") return MISMATCH;
-  const literal = oid !== 0 && oid !== JSON_TEXT && oid !== JSONB && parseArray(value);
-  if (literal) return readLiteral(literal, oid, element);
-  const items = parseExactJson(value);
+function readItems(value: unknown, element: ColumnType): unknown[] | typeof MISMATCH {
+  if (value instanceof CheckedItems) return value.items;
+  const items = typeof value === "string" ? parseExactJson(value) : value;
   return Array.isArray(items)
-    ? items.map((item) => readJsonValue(item, element, ELEMENTS, "one"))
+    ? items.map((item) => readJsonValue(item, element, "its elements", "one"))
     : MISMATCH;
 }
 
@@ -82,7 +42,7 @@ export function array<T>(column: Column<T> | Row<T>): Column<T[]> {
     element,
     cast: cast && `${cast}[]`,
     takes: "an array",
-    read: (value, oid) => readItems(value, oid, element) as T[],
+    read: (value) => readItems(value, element) as T[],
     write(value, dialect) {
       if (!Array.isArray(value)) return MISMATCH;
       const items = Array.from(value, (item) => writeItem(item, element, dialect)).join();

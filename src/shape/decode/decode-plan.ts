@@ -3,12 +3,22 @@ import { ColumnType, type Reader } from "../column.ts";
 import type { Result } from "../result.ts";
 import { RowType } from "../row.ts";
 
+/** Reads one row. If a value doesn't fit it throws, and the decoder finds out why. */
+export type RowReader = (row: ArrayLike<unknown>) => unknown;
+
+/** Joins a plan with a shape's readers. */
+export type Linker = (readers: readonly Reader[]) => RowReader;
+
 /** How an engine's values arrive from its drivers. */
 export interface Values {
   /** Reads a value for which no column type was given. */
   readonly natural: Reader;
   /** Parses the text of a type that is not text, before any reader sees it. */
   parser?(oid: number): ((text: string) => unknown) | undefined;
+  /** A column type's reader, where the engine needs more than the type's own. */
+  reader?(type: ColumnType): Reader;
+  /** Generates a plan's code. Absent for an engine whose runtime always forbids that. */
+  generate?(plan: DecodePlan): Linker | undefined;
 }
 
 /** One column, read into one value. */

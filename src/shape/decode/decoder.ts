@@ -4,13 +4,13 @@ import type { Result } from "../result.ts";
 import { RowType, type Shape } from "../row.ts";
 import { type StandardSchema, validate } from "../standard-schema.ts";
 import { explain, locate } from "./decode-error.ts";
-import { type DecodePlan, makePlan, outline, type Values } from "./decode-plan.ts";
-import { type Linker, makeLinker } from "./row-reader.ts";
+import { type DecodePlan, type Linker, makePlan, outline, type Values } from "./decode-plan.ts";
+import { walking } from "./row-reader.ts";
 
 /** Checks and converts one row, whose `number` counts from 1. Throws `decode`. */
 export type Decoder = (row: ArrayLike<unknown>, number: number) => unknown;
 
-const plans = new BoundedCache<{ plan: DecodePlan; link: Linker }>(1000);
+const plans = new BoundedCache<{ plan: DecodePlan; link: Linker | undefined }>(1000);
 
 /** What a shape has been used with. The last use is found without a look at the columns. */
 interface Uses {
@@ -35,11 +35,13 @@ function makeDecoder(
   let planned = plans.get(planKey);
   if (!planned) {
     const plan = makePlan(typed, result, values);
-    planned = plans.keep(planKey, { plan, link: makeLinker(plan) });
+    planned = plans.keep(planKey, { plan, link: values.generate?.(plan) });
   }
   const { root, cells } = planned.plan;
-  const readers = cells.map((_, slot) => types[slot]?.codec.read ?? values.natural);
-  const read = planned.link(readers);
+  const readers = typed
+    ? types.map((type) => values.reader?.(type) ?? type.codec.read)
+    : cells.map(() => values.natural);
+  const read = planned.link?.(readers) ?? walking(root, readers);
   return (row, number) => {
     try {
       return schema ? validate(schema, read(row)) : read(row);

@@ -3,6 +3,8 @@ import { dateOrText } from "../columns/times.ts";
 import { ELEMENT_OF, JSON_TEXT, JSONB, TIMESTAMP, TIMESTAMPTZ } from "../formats/oid.ts";
 import { type ArrayText, parseArray, postgresParser } from "../formats/postgres-text.ts";
 import type { Values } from "./decode-plan.ts";
+import { generateLinker } from "./generated-reader.ts";
+import { postgresReader } from "./postgres-arrays.ts";
 import { readNatural } from "./untyped.ts";
 
 function readElements(items: ArrayText, oid: number): unknown[] {
@@ -23,4 +25,9 @@ function natural(value: unknown, oid: number): unknown {
 }
 
 /** How Postgres's values arrive. */
-export const postgresValues: Values = { natural, parser: postgresParser };
+export const postgresValues: Values = {
+  natural,
+  parser: postgresParser,
+  reader: postgresReader,
+  generate: generateLinker,
+};

@@ -1,13 +1,8 @@
 import { MISMATCH, type Reader } from "../column.ts";
-import type { Cell, DecodePlan, Group } from "./decode-plan.ts";
+import type { Cell, Group, RowReader } from "./decode-plan.ts";
 
-/** Reads one row. If a value doesn't fit it throws, and the decoder finds out why. */
-export type RowReader = (row: ArrayLike<unknown>) => unknown;
-
-/** Joins a plan with a shape's readers. */
-export type Linker = (readers: readonly Reader[]) => RowReader;
-
-function refuse(): never {
+/** Gives up on a row. */
+export function refuse(): never {
   throw MISMATCH;
 }
 
@@ -23,7 +18,7 @@ export function isAbsent({ nullWhen }: Group, row: ArrayLike<unknown>): boolean 
 }
 
 /** Reads by walking the plan, for runtimes that forbid generated code. */
-function walking(part: Cell | Group, readers: readonly Reader[]): RowReader {
+export function walking(part: Cell | Group, readers: readonly Reader[]): RowReader {
   if ("index" in part) {
     const read = readers[part.slot] as Reader;
     return (row) => {
@@ -42,39 +37,4 @@ function walking(part: Cell | Group, readers: readonly Reader[]): RowReader {
       object[names[i] as string] = (parts[i] as RowReader)(row);
     return object;
   };
-}
-
-/** The same as `walking`, as one expression. Names enter it only as JSON strings. */
-function source(part: Cell | Group): string {
-  if ("index" in part) {
-    const { index, slot, oid } = part;
-    const value = part.parse ? `typeof v=="string"?p${slot}(v):v` : "v";
-    const ifNull = part.isNullable ? "null" : "refuse()";
-    return `(v=row[${index}])===null?${ifNull}:(v=r${slot}(${value},${Number(oid)}))===M?refuse():v`;
-  }
-  const fields = part.parts.map((inner, i) => {
-    const key = JSON.stringify(part.names[i]);
-    return `${key === '"__proto__"' ? `[${key}]` : key}:${source(inner)}`;
-  });
-  const absent = part.nullWhen?.map((index) => `row[${index}]===null`).join("&&");
-  return `${absent ? `${absent}?null:` : ""}{${fields.join()}}`;
-}
-
-/** V8 keeps generated code long after its last use, so an endless run of new plans gets none. */
-let codeBudget = 5000;
-
-/**
- * Generates the plan's code where that is allowed. Each reader then has a call site of its own,
- * which the engine inlines, and each row is one object literal.
- */
-export function makeLinker({ root, cells }: DecodePlan): Linker {
-  const locals = cells.map((_, i) => `const r${i}=readers[${i}],p${i}=cells[${i}].parse;`).join("");
-  const walker: Linker = (readers) => walking(root, readers);
-  if (codeBudget-- <= 0) return walker;
-  try {
-    const body = `return readers=>{${locals}return row=>{let v;return ${source(root)}}}`;
-    return new Function("cells", "M", "refuse", body)(cells, MISMATCH, refuse);
-  } catch {
-    return walker;
-  }
 }

@@ -2,7 +2,7 @@ import { DbError } from "../../error/db-error.ts";
 import type { Diagnose } from "../../error/diagnosis.ts";
 import { diagnoseSqlite } from "../../error/sqlite-errors.ts";
 import type { Dialect } from "./dialect.ts";
-import { sqlite } from "./sqlite.ts";
+import { sqliteSyntax } from "./sqlite.ts";
 
 /** The platform's limits on one statement, the same for D1 and Durable Objects. */
 export const CLOUDFLARE_LIMITS = { parameters: 100, valueBytes: 2e6, statementBytes: 1e5 } as const;
@@ -30,7 +30,8 @@ const diagnose: Diagnose = (fault) => {
 
 /** SQLite under workerd, where every number is a double on its way in and out. */
 export const cloudflare: Dialect = /* @__PURE__ */ (() => ({
-  ...sqlite,
+  ...sqliteSyntax,
+  // workerd forbids generated code while it handles a request.
   values: { natural },
   roundsIntegers: true,
   diagnose,

@@ -49,6 +49,8 @@ export interface Dialect {
   cast(placeholder: string, column: ColumnType): string;
   /** What replaces `in` or `not in`, and what goes between the parentheses after it. */
   list(list: EncodedList, isNegated: boolean, bind: Bind): [operator: string, inside: string];
+  /** Throws for a statement of the engine's that can't be run as a query. */
+  check?(text: string, traits: Traits): void;
   /** Whether a query may write all the same, through a function that it calls. */
   mayWrite?(text: string): boolean;
   /**

@@ -4,6 +4,7 @@ import type { ColumnType, Param } from "../../shape/column.ts";
 import { postgresValues } from "../../shape/decode/postgres-values.ts";
 import { arrayLiteral } from "../../shape/formats/postgres-text.ts";
 import { declareParams, typeParams } from "../param-types/typing.ts";
+import { copyDirection, copyRefusal } from "../parse/client-copy.ts";
 import { queryMayWrite } from "../parse/may-write.ts";
 import { afterQuote, type Lexicon } from "../parse/tokenizer.ts";
 import type { Bind, Dialect, EncodedList } from "./dialect.ts";
@@ -90,6 +91,9 @@ export const postgres: Dialect = {
   time: (iso) => iso,
   cast,
   list,
+  check(text, { verb }) {
+    if (verb === "copy" && copyDirection(text, lexicon)) throw copyRefusal();
+  },
   mayWrite: (text) => queryMayWrite(text, lexicon),
   typeParams: (text, args, values, isPlain) =>
     (isPlain ? declareParams : typeParams)(text, args, values, lexicon),

@@ -2,6 +2,7 @@ import { misuse } from "../../error/db-error.ts";
 import { diagnoseSqlite } from "../../error/sqlite-errors.ts";
 import { BoundedCache } from "../../primitives/bounded-cache.ts";
 import type { Param } from "../../shape/column.ts";
+import { generateLinker } from "../../shape/decode/generated-reader.ts";
 import { readNatural } from "../../shape/decode/untyped.ts";
 import { toHex } from "../../shape/formats/storable.ts";
 import { sqliteText } from "../../shape/formats/time-text.ts";
@@ -67,11 +68,10 @@ function reading(column: readonly Param[], json: string): string {
   throw misuse("inArgs can't mix bytes with other values");
 }
 
-/** SQLite, libSQL and their kin. */
-export const sqlite: Dialect = {
+/** What SQLite's dialect is on every runtime. */
+export const sqliteSyntax: Omit<Dialect, "values"> = {
   name: "sqlite",
   lexicon,
-  values: { natural: readNatural },
   diagnose: diagnoseSqlite,
   templates: /* @__PURE__ */ new WeakMap(),
   traits: /* @__PURE__ */ new BoundedCache(1000),
@@ -110,3 +110,9 @@ export const sqlite: Dialect = {
     return [operator, isNarrowed ? narrowedList(row.items, list) : list];
   },
 };
+
+/** SQLite, libSQL and their kin. */
+export const sqlite: Dialect = /* @__PURE__ */ (() => ({
+  ...sqliteSyntax,
+  values: { natural: readNatural, generate: generateLinker },
+}))();

@@ -14,7 +14,7 @@ const choice = (preferred: string, literal = preferred, lenient = preferred): Ty
 export const isOpen = ({ preferred, literal, lenient }: TypeChoice): boolean =>
   preferred !== literal || preferred !== lenient;
 
-const INFERRED = choice("");
+const INFERRED = /* @__PURE__ */ choice("");
 
 function literalType(arg: Param): string {
   if (typeof arg === "boolean") return "boolean";

@@ -3,13 +3,15 @@ import { type Lexicon, tokenize } from "./tokenizer.ts";
 const words = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/));
 
 /** Words that a parenthesis follows without calling anything. */
-const SYNTAX = words(`all and any array as between by case cast cube distinct else except exists
+const SYNTAX =
+  /* @__PURE__ */ words(`all and any array as between by case cast cube distinct else except exists
   filter from group having ilike in intersect join lateral like limit materialized not offset on or
   over rollup row select sets some then union using values when where zone
   bit char character decimal float interval numeric time timestamp timestamptz varchar varying`);
 
 /** Built-in functions that change nothing. */
-const HARMLESS = words(`abs age array_agg array_length array_position array_to_json array_to_string
+const HARMLESS =
+  /* @__PURE__ */ words(`abs age array_agg array_length array_position array_to_json array_to_string
   avg bool_and bool_or btrim cardinality ceil ceiling char_length clock_timestamp coalesce concat
   concat_ws count current_database current_schema current_setting date date_bin date_part date_trunc
   decode dense_rank encode every exp extract first_value floor format gen_random_uuid

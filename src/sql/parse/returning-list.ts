@@ -1,4 +1,4 @@
-import { sqlite } from "../dialects/sqlite.ts";
+import { sqliteSyntax } from "../dialects/sqlite.ts";
 import { tokenize } from "./tokenizer.ts";
 
 /** One expression after `returning`. */
@@ -41,7 +41,7 @@ export function returningList(text: string): ReturnedItem[] {
   if (!/returning/i.test(text)) return [];
   const items: Token[][] = [];
   let depth = 0;
-  tokenize(text, sqlite.lexicon, (kind, word, start) => {
+  tokenize(text, sqliteSyntax.lexicon, (kind, word, start) => {
     if (kind === "comment" || word === ";") return;
     if (word === "(") depth++;
     if (word === ")") depth--;

@@ -61,7 +61,8 @@ interface Sql {
 declare const Bun: { peek: { status(promise: unknown): string }; hash(text: string): bigint };
 
 // Neither is in TypeScript's own library yet.
-const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
+const rawJSON = (text: string): unknown =>
+  (JSON as unknown as { rawJSON(text: string): unknown }).rawJSON(text);
 type Reviver = (key: string, value: unknown, context?: { source: string }) => unknown;
 
 function exactJson(text: string): unknown {
