@@ -45,4 +45,4 @@ export type * from "./signature-types.ts";
 export type { ListOptions } from "./store/find-options.ts";
 export type { NumberedPage } from "./store/read/reads.ts";
 export { store } from "./store/store.ts";
-export type { Store, StoreOf } from "./store/store-interface.ts";
+export type { BatchStore, Store, StoreOf } from "./store/store-interface.ts";
