@@ -29,7 +29,7 @@ export declare class BatchDbEnv {
 }
 
 /** Middleware that sets `c.var.db`. */
-export type DbMiddleware = Middleware<DbEnv>;
+export type DbMiddleware<Env extends DbEnv = DbEnv> = Middleware<Env>;
 
 /**
  * The environment for a database of this type. An `any`, as from `c.env`, may have transactions.
@@ -88,7 +88,7 @@ function checked(db: Queryable): Queryable {
 export function database<Source extends Queryable = Queryable>(
   source: Source | ((c: Context) => Source | Promise<Source>),
   options?: DatabaseOptions,
-): Middleware<EnvOf<Source>>;
+): DbMiddleware<EnvOf<Source>>;
 export function database(
   source: Queryable | ((c: Context) => Queryable | Promise<Queryable>),
   options: DatabaseOptions = {},

@@ -2,8 +2,8 @@ import { checkOptions, type OptionRules } from "../arguments/check-options.ts";
 import { misuse } from "../error/db-error.ts";
 import { SETTINGS, type Settings } from "../run/transaction/settings.ts";
 import { BEGIN_OPTIONS, type TxOptions, withTx } from "../run/transaction/with-tx.ts";
-import type { DbEnv } from "./database.ts";
-import type { Context, Middleware } from "./hono-types.ts";
+import type { DbEnv, DbMiddleware } from "./database.ts";
+import type { Context } from "./hono-types.ts";
 
 /** The {@linkcode DbEnv} behind {@linkcode transaction}, which a `BatchDbEnv` conflicts with. */
 export declare class TransactionEnv {
@@ -40,7 +40,7 @@ export const OF_A_HANDLER: WeakSet<object> = new WeakSet();
  * because Hono runs a handler once. On a driver with no interactive transactions it throws
  * `unsupported`, and where the app's type shows that, the handler does not compile.
  */
-export function transaction(options: TransactionOptions = {}): Middleware<TransactionEnv> {
+export function transaction(options: TransactionOptions = {}): DbMiddleware<TransactionEnv> {
   if (Object(options).req) throw misuse("transaction makes the middleware: write transaction()");
   const { isolation, readOnly } = BEGIN_OPTIONS;
   const [isSettings, wanted] = SETTINGS;
