@@ -122,7 +122,7 @@ export function parseInsert<
   table: T,
   body: unknown,
   options: ParseBodyOptions<Written, Extra, Needed>,
-): ParsedBody<InferInsert<T>, Written, Extra, Needed> {
+): NoInfer<ParsedBody<InferInsert<T>, Written, Extra, Needed>> {
   return parse(infoOf(table, "parseInsert"), body, options as Options, false) as never;
 }
 
@@ -139,6 +139,6 @@ export function parsePatch<
   table: T,
   body: unknown,
   options: ParseBodyOptions<Written, Extra, Needed>,
-): ParsedBody<InferPatch<T>, Written, Extra, Needed> {
+): NoInfer<ParsedBody<InferPatch<T>, Written, Extra, Needed>> {
   return parse(infoOf(table, "parsePatch"), body, options as Options, true) as never;
 }
