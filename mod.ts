@@ -44,3 +44,4 @@ export type { Fragment, Query, RowOf } from "./src/sql/fragment.ts";
 export { inArgs, type List } from "./src/sql/in-args.ts";
 export { render } from "./src/sql/render.ts";
 export { type SqlTag, sql } from "./src/sql/tag.ts";
+export type { SqlValue } from "./src/sql/typed-value.ts";

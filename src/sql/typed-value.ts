@@ -1,5 +1,9 @@
 import type { ColumnType } from "../shape/column.ts";
-import { Deferred, Sql } from "./fragment.ts";
+import { Deferred, type Fragment, Sql } from "./fragment.ts";
+
+/** What `sql.value` returns. It fits wherever a fragment does, and a builder selects it as a `T`. */
+// biome-ignore lint/correctness/noUnusedVariables: with no member of type T, any fragment can replace it
+export interface SqlValue<T> extends Fragment {}
 
 /** A value that is encoded by a column type. */
 export class TypedValue extends Sql {

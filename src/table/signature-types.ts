@@ -8,6 +8,7 @@ export type { NeedsWhere, Update } from "./builder/update.ts";
 export type { Fields } from "./define/source.ts";
 export type { Roles } from "./define/table.ts";
 export type { Comparison } from "./expression/comparisons.ts";
+export type { Combined } from "./expression/condition.ts";
 export type { Connective } from "./expression/logic.ts";
 export type { Ordering } from "./expression/order.ts";
 export type { Search } from "./expression/text-search.ts";

@@ -35,7 +35,7 @@ onEngines("a builder or a store that is called wrongly says what it takes", asyn
     [() => coalesce(title), /fallback/],
     [() => scalar(select({ id, title }).from(posts)), /one value/],
     [() => asc(1), /field's name/],
-    [() => scanAll(db, select({ title: "title" }).from(posts)), /Can't select text as title/],
+    [() => scanAll(db, select({ title: ["title"] }).from(posts)), /select an array as title/],
     [() => select(id).from(posts).distinctOn(), /at least one/],
     [() => select(id).from(posts).as("p"), /flat object/],
     [() => insertInto(tags).select(sql`select 1, 'a'`), /named fields/],

@@ -1,6 +1,6 @@
 import { utf8Length } from "../../primitives/utf8-length.ts";
 import type { Param } from "../../shape/column.ts";
-import type { TableInfo } from "../../table/define/table-info.ts";
+import { plainFields, type TableInfo } from "../../table/define/table-info.ts";
 import { checkLength, LIMITS } from "../limits.ts";
 import { type Refusals, refusal } from "../refusal.ts";
 
@@ -24,7 +24,7 @@ export function checkStoredSize(
     given.map((field) => [field, field.type.encode(row.get(field.name), "sqlite")]),
   );
   refusals.check(() => checkLength([...stored.values()], "body", most));
-  const indexes = table.indexes.map(({ fields }) => fields.map(({ field }) => field));
+  const indexes = table.indexes.map(plainFields);
   for (const fields of [table.key, ...table.unique, ...indexes]) {
     const long = fields.filter((field) => sizeOf(stored.get(field)));
     const size = long.reduce((sum, field) => sum + sizeOf(stored.get(field)), 0);

@@ -1,29 +1,10 @@
 import { DbError } from "../../error/db-error.ts";
 import type { DialectName } from "../../shape/column.ts";
-import type { Fragment } from "../../sql/fragment.ts";
-import { tokenize } from "../../sql/parse/tokenizer.ts";
-import { dialectNamed, render } from "../../sql/render.ts";
 import { quoteName } from "../../sql/tag.ts";
 import { encodeField } from "../../table/define/encode-field.ts";
 import type { FieldInfo, TableInfo } from "../../table/define/table-info.ts";
+import { inline, LITERALS } from "../../table/expression/inline.ts";
 import { DDL_DIALECTS } from "./ddl-dialects.ts";
-
-/** A fragment with its values written out, since a definition takes no parameters. */
-export function inline(fragment: Fragment, dialect: DialectName): string {
-  const { text, args } = render(fragment, dialect);
-  let written = "";
-  let copied = 0;
-  let count = 0;
-  tokenize(text, dialectNamed(dialect).lexicon, (kind, token, start) => {
-    if (kind !== "param") return;
-    const position = Number(token.slice(1)) || ++count;
-    const literal = DDL_DIALECTS[dialect].literal(args[position - 1] ?? null);
-    // After another minus, a minus would open a comment.
-    written += text.slice(copied, start) + (literal.startsWith("-") ? `(${literal})` : literal);
-    copied = start + token.length;
-  });
-  return written + text.slice(copied);
-}
 
 /** SQLite's clock, to the second, in the format of a `t.formatted`. */
 function formattedNow(formatTime: (iso: string) => string): string {
@@ -32,12 +13,12 @@ function formattedNow(formatTime: (iso: string) => string): string {
 }
 
 function filling(table: TableInfo, field: FieldInfo, dialect: DialectName): string | undefined {
-  const { literal, generators, identity } = DDL_DIALECTS[dialect];
+  const { generators, identity } = DDL_DIALECTS[dialect];
   const { default: given, isGenerated, type } = field;
   const { kind } = type.codec;
   if (given?.kind === "sql") return `default (${inline(given.sql, dialect)})`;
   if (given?.kind === "value")
-    return `default ${literal(encodeField(field, given.value, dialect))}`;
+    return `default ${LITERALS[dialect](encodeField(field, given.value, dialect))}`;
   const isStamp = field === table.createdAt || field === table.updatedAt;
   // A nullable field that the database fills in is a trigger's to fill.
   if (type.isNullable || !(isStamp || (isGenerated && !given))) return undefined;

@@ -1,10 +1,17 @@
 import { misuse } from "../../error/db-error.ts";
 import type { DialectName } from "../../shape/column.ts";
+import { Sql } from "../../sql/fragment.ts";
 import { dialectNamed } from "../../sql/render.ts";
 import { quoteName } from "../../sql/tag.ts";
 import { infoOf, type Table } from "../../table/define/table.ts";
-import type { FieldInfo, ReferenceInfo, TableInfo } from "../../table/define/table-info.ts";
-import { columnDdl, inline } from "./column-ddl.ts";
+import {
+  type FieldInfo,
+  plainFields,
+  type ReferenceInfo,
+  type TableInfo,
+} from "../../table/define/table-info.ts";
+import { inline } from "../../table/expression/inline.ts";
+import { columnDdl } from "./column-ddl.ts";
 import { DDL_DIALECTS } from "./ddl-dialects.ts";
 
 /** Postgres cuts a name past 63 bytes short, which could make two of them the same. */
@@ -40,14 +47,18 @@ function foreignKey(reference: ReferenceInfo, dialect: DialectName): string {
 }
 
 function indexes(table: TableInfo, dialect: DialectName, taken: Set<string>): string[] {
-  return table.indexes.map(({ name: given, fields, isUnique, where }) => {
-    let stem = [table.name, ...fields.map(({ field }) => field.column)].join("_");
+  return table.indexes.map((index) => {
+    const { name: given, terms, isUnique, where } = index;
+    let stem = [table.name, ...plainFields(index).map(({ column }) => column)].join("_");
     while (new TextEncoder().encode(stem).length > LONGEST_STEM) stem = stem.replace(/.$/su, "");
     let name = given ?? `${stem}_idx`;
     for (let n = 2; !given && taken.has(name); n++) name = `${stem}_idx${n}`;
     taken.add(name);
     const on = DDL_DIALECTS[dialect].index(schemaOf(table), quoteName(name), quoteName(table.name));
-    const columns = fields.map((f) => quoteName(f.field.column) + (f.isDescending ? " desc" : ""));
+    const columns = terms.map(({ by, isDescending }) => {
+      const term = by instanceof Sql ? `(${inline(by, dialect)})` : quoteName(by.column);
+      return isDescending ? `${term} desc` : term;
+    });
     const partial = where ? ` where ${inline(where, dialect)}` : "";
     return `create ${isUnique ? "unique " : ""}index ${on} (${columns.join(", ")})${partial}`;
   });
@@ -64,6 +75,9 @@ function define(tables: readonly TableInfo[], dialect: DialectName): string {
       lines.push(`primary key ${list(table.key)}`);
     }
     lines.push(...table.unique.map((set) => `unique ${list(set)}`));
+    for (const [name, condition] of table.checks) {
+      lines.push(`constraint ${quoteName(name)} check (${inline(condition, dialect)})`);
+    }
     for (const reference of table.references) {
       const text = foreignKey(reference, dialect);
       const at = tables.indexOf(reference.target().table);

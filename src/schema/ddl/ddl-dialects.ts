@@ -1,6 +1,5 @@
-import type { ColumnKind, ColumnType, DialectName, Param } from "../../shape/column.ts";
-import { postgresText } from "../../shape/formats/postgres-text.ts";
-import { toHex } from "../../shape/formats/storable.ts";
+import type { ColumnKind, ColumnType, DialectName } from "../../shape/column.ts";
+import { LITERALS } from "../../table/expression/inline.ts";
 
 /** All that differs between the dialects, as far as defining a table goes. */
 export interface DdlDialect {
@@ -8,7 +7,6 @@ export interface DdlDialect {
   type(column: ColumnType): string;
   /** The condition that keeps other values out of that column, if one is needed. */
   check(name: string, column: ColumnType): string | undefined;
-  literal(param: Param): string;
   /** For each type that the database can fill in by itself, the expression that does. */
   readonly generators: Readonly<Partial<Record<ColumnKind, string>>>;
   /** What makes a column count up, if it can. It may declare the table's key too. */
@@ -23,8 +21,6 @@ export interface DdlDialect {
   /** What drops these tables, of which the later ones refer to the earlier. */
   drop(tables: readonly string[]): string[];
 }
-
-const quote = (text: string): string => `'${text.replaceAll("'", "''")}'`;
 
 /** The members of an enum, or of the enum that an array holds. */
 const membersOf = ({ codec }: ColumnType): readonly string[] | undefined =>
@@ -46,11 +42,7 @@ const sqlite: DdlDialect = {
   type: ({ codec }) => codec.sqlType?.sqlite ?? SQLITE_TYPES[codec.kind] ?? "text",
   check(name, { codec }) {
     if (codec.kind === "bool") return `${name} in (0, 1)`;
-    return codec.members && `${name} in (${codec.members.map(quote).join(", ")})`;
-  },
-  literal(param) {
-    if (param instanceof Uint8Array) return `x'${toHex(param)}'`;
-    return typeof param === "string" ? quote(param) : String(param);
+    return codec.members && `${name} in (${codec.members.map(LITERALS.sqlite).join(", ")})`;
   },
   generators: {
     timestamp: "current_timestamp",
@@ -75,26 +67,17 @@ const POSTGRES_NAMES: Readonly<Record<string, string>> = {
   float8: "double precision",
 };
 
-function postgresLiteral(param: Param): string {
-  if (param === null || (typeof param !== "string" && typeof param !== "object"))
-    return String(param);
-  const text = postgresText(param) as string;
-  // This form means the same whatever `standard_conforming_strings` is.
-  return text.includes("\\") ? `E${quote(text.replaceAll("\\", "\\\\"))}` : quote(text);
-}
-
 const postgres: DdlDialect = {
   type({ codec: { element, cast = "text", sqlType } }) {
     if (sqlType?.postgres) return sqlType.postgres;
     return element ? `${postgres.type(element)}[]` : (POSTGRES_NAMES[cast] ?? cast);
   },
   check(name, column) {
-    const members = membersOf(column)?.map(postgresLiteral).join(", ");
+    const members = membersOf(column)?.map(LITERALS.postgres).join(", ");
     const { element } = column.codec;
     if (!members || element?.isNullable || element?.codec.element) return undefined;
     return element ? `${name} <@ array[${members}]` : `${name} in (${members})`;
   },
-  literal: postgresLiteral,
   generators: {
     // A `Date` that was read from it must equal it again.
     timestamp: "date_trunc('milliseconds', now())",

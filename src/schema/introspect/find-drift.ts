@@ -1,33 +1,25 @@
 import { isSameSet } from "../../primitives/same-set.ts";
 import type { Db } from "../../run/database/session.ts";
+import type { DialectName } from "../../shape/column.ts";
 import type { FieldInfo, TableInfo } from "../../table/define/table-info.ts";
+import { inline, LITERALS } from "../../table/expression/inline.ts";
 import { type Finding, tryValues, typeName } from "../sample/try-values.ts";
 import { CATALOGS, findTable } from "./catalogs.ts";
+import { compareKeys } from "./compare-keys.ts";
+import { type Difference, listed, type Report } from "./difference.ts";
 import type { Catalog, LiveColumn, LiveTable } from "./live-table.ts";
 
-/** One way in which the database differs from a declaration. */
-export interface Difference {
-  readonly table: string;
-  readonly column?: string | undefined;
-  readonly kind:
-    | "table"
-    | "column"
-    | "type"
-    | "value"
-    | "nullability"
-    | "default"
-    | "key"
-    | "unique"
-    | "index"
-    | "reference";
-  /** False for what the database has besides, where that can break no declared read or write. */
-  readonly isDrift: boolean;
-  readonly message: string;
+/** Whether the members that a column allows come from a declared check, and so not from its type. */
+function isListedByCheck(
+  table: TableInfo,
+  { name, members }: LiveColumn,
+  dialect: DialectName,
+): boolean {
+  return [...table.checks.values()].some((check) => {
+    const text = inline(check, dialect);
+    return text.includes(name) && members?.every((it) => text.includes(LITERALS[dialect](it)));
+  });
 }
-
-type Report = (kind: Difference["kind"], message: string, isDrift?: boolean) => void;
-
-const listed = (names: readonly string[]): string => `(${names.join(", ")})`;
 
 function compareColumn(
   field: FieldInfo,
@@ -65,42 +57,6 @@ function compareColumn(
     : field.isGenerated && !live.isNullable;
   if (isLeftToIt && !live.isGenerated && live.default === undefined) {
     report("default", "has no default, but is declared as filled in by the database");
-  }
-}
-
-function compareKeys(table: TableInfo, live: LiveTable, { fold }: Catalog, report: Report): void {
-  const columns = (fields: readonly FieldInfo[]): string[] => fields.map(({ column }) => column);
-  const isSame = (a: readonly string[], b: readonly string[]): boolean =>
-    isSameSet(a.map(fold), b.map(fold));
-  const key = columns(table.key);
-  if (!isSame(key, live.key)) {
-    const has = live.key.length ? `the primary key ${listed(live.key)}` : "no primary key";
-    report("key", `has ${has}, but is declared with ${key.length ? listed(key) : "none"}`);
-  }
-  const undeclared = new Set(live.indexes);
-  const wanted = [
-    ...table.unique.map((set) => ({ names: columns(set), isUnique: true, isPartial: false })),
-    ...table.indexes.map(({ fields, isUnique, where }) => ({
-      names: fields.map(({ field }) => field.column),
-      isUnique,
-      isPartial: !!where,
-    })),
-  ];
-  for (const { names, isUnique, isPartial } of wanted) {
-    const found = live.indexes.filter((index) => {
-      const own = index.columns.map(({ name }) => name);
-      if (!!index.where !== isPartial) return false;
-      return isUnique ? index.isUnique && isSame(own, names) : fold(`${own}`) === fold(`${names}`);
-    });
-    if (isUnique) for (const index of found) undeclared.delete(index);
-    if (found.length || (!isPartial && isSame(names, live.key))) continue;
-    const what = isUnique ? "unique constraint or index" : "index";
-    const problem = `has no ${isPartial ? "partial " : ""}${what} on ${listed(names)}`;
-    report(isUnique ? "unique" : "index", problem);
-  }
-  for (const index of undeclared) {
-    const names = listed(index.columns.map(({ name }) => name));
-    if (index.isUnique) report("unique", `is unique on ${names}, which is not declared`, false);
   }
 }
 
@@ -177,9 +133,13 @@ async function compareTable(
     undeclared.delete(catalog.fold(field.column));
     const finding = column && findings.get(column);
     const warnOf = (problem: string): void => warn(`${name}.${field.column} ${problem}`);
-    if (finding)
-      compareColumn(field, column, live.isView, catalog, finding, reportOn(field.column), warnOf);
-    else reportOn(field.column)("column", "is not in the database");
+    const report = reportOn(field.column);
+    if (!finding) {
+      report("column", "is not in the database");
+      continue;
+    }
+    const members = isListedByCheck(table, column, db.dialect) ? undefined : column.members;
+    compareColumn(field, { ...column, members }, live.isView, catalog, finding, report, warnOf);
   }
   for (const column of undeclared.values()) {
     const isRequired = !column.isNullable && !column.isGenerated && column.default === undefined;

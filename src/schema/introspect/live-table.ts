@@ -50,6 +50,20 @@ export interface LiveIndex {
   readonly where: string | undefined;
 }
 
+/** An index with an expression among its terms. Such a term has no name. */
+export interface LiveExpressionIndex extends Omit<LiveIndex, "columns"> {
+  readonly columns: readonly { readonly name: string | null }[];
+}
+
+/** A table's indexes, sorted into those on plain columns and the others. */
+export function sortIndexes(
+  all: readonly LiveExpressionIndex[],
+): Pick<LiveTable, "indexes" | "expressionIndexes"> {
+  const isPlain = (index: LiveExpressionIndex): index is LiveIndex =>
+    index.columns.every(({ name }) => name !== null);
+  return { indexes: all.filter(isPlain), expressionIndexes: all.filter((it) => !isPlain(it)) };
+}
+
 /** A foreign key. */
 export interface LiveReference {
   readonly columns: readonly string[];
@@ -72,6 +86,7 @@ export interface LiveTable {
   readonly columns: readonly LiveColumn[];
   readonly key: readonly string[];
   readonly indexes: readonly LiveIndex[];
+  readonly expressionIndexes: readonly LiveExpressionIndex[];
   readonly references: readonly LiveReference[];
 }
 

@@ -4,7 +4,14 @@ import * as t from "../../shape/t.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
 import { sql } from "../../sql/tag.ts";
 import type { ReferentialAction } from "../../table/define/table-info.ts";
-import type { Catalog, Family, LiveColumn, LiveIndex, LiveTable } from "./live-table.ts";
+import {
+  type Catalog,
+  type Family,
+  type LiveColumn,
+  type LiveExpressionIndex,
+  type LiveTable,
+  sortIndexes,
+} from "./live-table.ts";
 
 /** Any other type is read as the server's text for it. */
 const FAMILIES: Readonly<Record<string, Family>> = {
@@ -48,10 +55,13 @@ interface RawColumn {
   isGenerated: boolean;
 }
 
-interface RawTable extends Omit<LiveTable, "columns" | "key" | "indexes" | "references"> {
+interface RawTable
+  extends Omit<LiveTable, "columns" | "key" | "indexes" | "expressionIndexes" | "references"> {
   columns: RawColumn[] | null;
   key: string[] | null;
-  indexes: (Omit<LiveIndex, "name" | "where"> & Record<"name" | "where", string | null>)[] | null;
+  indexes:
+    | (Omit<LiveExpressionIndex, "name" | "where"> & Record<"name" | "where", string | null>)[]
+    | null;
   references: LiveTable["references"] | null;
 }
 
@@ -91,11 +101,10 @@ const INDEXES = `select json_agg(json_build_object(
   'columns', (select json_agg(json_build_object(
       'name', a.attname, 'isDescending', i.indoption[n] & 1 = 1) order by n)
     from generate_series(0, i.indnkeyatts - 1) n
-    join pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[n]),
+    left join pg_attribute a on a.attrelid = c.oid and a.attnum = i.indkey[n]),
   'isUnique', i.indisunique, 'where', pg_get_expr(i.indpred, i.indrelid)) order by x.relname)
 from pg_index i join pg_class x on x.oid = i.indexrelid join pg_am m on m.oid = x.relam
-where i.indrelid = c.oid and i.indisvalid and not i.indisprimary and i.indexprs is null
-  and m.amname = 'btree'`;
+where i.indrelid = c.oid and i.indisvalid and not i.indisprimary and m.amname = 'btree'`;
 
 const REFERENCES = `select json_agg(json_build_object(
   'columns', ${namesOf("c.oid", "f.conkey")}, 'to', ${namesOf("p.oid", "f.confkey")},
@@ -144,11 +153,13 @@ export const postgresCatalog: Catalog = {
       ...table,
       columns: (table.columns ?? []).map(toColumn),
       key: table.key ?? [],
-      indexes: (table.indexes ?? []).map((index) => ({
-        ...index,
-        name: index.name ?? undefined,
-        where: index.where ?? undefined,
-      })),
+      ...sortIndexes(
+        (table.indexes ?? []).map((index) => ({
+          ...index,
+          name: index.name ?? undefined,
+          where: index.where ?? undefined,
+        })),
+      ),
       references: (table.references ?? []).map((reference) => ({
         ...reference,
         onDelete: ACTIONS[reference.onDelete] as ReferentialAction,

@@ -7,7 +7,14 @@ import { tokenize } from "../../sql/parse/tokenizer.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
 import { sql } from "../../sql/tag.ts";
 import type { ReferentialAction } from "../../table/define/table-info.ts";
-import type { Catalog, Family, LiveIndex, LiveReference, LiveTable } from "./live-table.ts";
+import {
+  type Catalog,
+  type Family,
+  type LiveExpressionIndex,
+  type LiveReference,
+  type LiveTable,
+  sortIndexes,
+} from "./live-table.ts";
 
 /** By SQLite's own rules of affinity, and then by the names that people use. */
 const FAMILIES: readonly (readonly [RegExp, Family])[] = [
@@ -48,7 +55,7 @@ function conditionOf(definition: string): string | undefined {
   return at === undefined ? undefined : definition.slice(at).trim();
 }
 
-async function readIndexes(db: Db, table: string): Promise<LiveIndex[]> {
+async function readIndexes(db: Db, table: string): Promise<LiveExpressionIndex[]> {
   const rows = await scanAll(
     db,
     sql`select l.name, l."unique", m.sql, x.name as "column", x."desc"
@@ -66,10 +73,10 @@ where l.origin <> 'pk' and x.key order by l.name, x.seqno`.into(
   );
   return rows.flatMap((row, at) => {
     const parts = rows.filter(({ name }) => name === row.name);
-    if (rows[at - 1]?.name === row.name || parts.some(({ column }) => column === null)) return [];
+    if (rows[at - 1]?.name === row.name) return [];
     return {
       name: row.sql === null ? undefined : row.name,
-      columns: parts.map(({ column, desc }) => ({ name: column as string, isDescending: desc })),
+      columns: parts.map(({ column, desc }) => ({ name: column, isDescending: desc })),
       isUnique: row.unique,
       where: conditionOf(row.sql ?? ""),
     };
@@ -147,7 +154,7 @@ async function readTable(
     isView: type !== "table",
     columns,
     key: key.map((column) => column.name),
-    indexes: await readIndexes(db, name),
+    ...sortIndexes(await readIndexes(db, name)),
     references: await readReferences(db, name),
   };
 }

@@ -2,7 +2,9 @@ import { misuse } from "../../error/db-error.ts";
 import { asSql, type Fragment, type Sql, trusted } from "../../sql/fragment.ts";
 import { separated, sql } from "../../sql/tag.ts";
 import { wholeNumber } from "../define/option-rules.ts";
+import type { SourceSql } from "../define/source.ts";
 import { byDialect } from "../dialects.ts";
+import { conditionsOf, needsSource } from "../expression/where.ts";
 
 /** In place of a clause that is left out. */
 export const NOTHING: Sql = /* @__PURE__ */ trusted("");
@@ -25,11 +27,22 @@ export function conditionClause(keyword: string, conditions: readonly Fragment[]
   return conditions.length ? sql` ${trusted(keyword)} (${separated(conditions, AND)})` : NOTHING;
 }
 
-/** A user's conditions, less `undefined` and `false`. Throws `misuse` for anything else. */
-export function keptConditions(conditions: readonly unknown[], where: string): Sql[] {
-  return conditions
-    .filter((each) => each !== undefined && each !== false)
-    .map((each) => asSql(each, where));
+/**
+ * A user's conditions, less `undefined` and `false`. An object names fields of `source`. Throws
+ * `misuse` for anything else.
+ */
+export function keptConditions(
+  conditions: readonly unknown[],
+  where: string,
+  source?: SourceSql,
+): Fragment[] {
+  return conditions.flatMap((each) => {
+    if (each === undefined || each === false) return [];
+    if (!needsSource(each)) return asSql(each, where);
+    if (source) return conditionsOf(source, each);
+    const only = "only where() takes an object of fields, after from() of a table or a subquery";
+    throw misuse(`${where} takes conditions such as eq(posts.c.id, 1) here: ${only}`);
+  });
 }
 
 /** The conditions of a write. Throws `misuse` if there are none: that is too often a mistake. */

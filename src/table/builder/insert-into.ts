@@ -1,3 +1,4 @@
+import { isRecord } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
 import { RowType } from "../../shape/row.ts";
 import { asSql, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
@@ -5,9 +6,9 @@ import { quoteName, sql } from "../../sql/tag.ts";
 import type { Insert, Patch } from "../define/infer.ts";
 import type { Fields } from "../define/source.ts";
 import { asTable, type Roles, type Table, TableSql } from "../define/table.ts";
-import { fieldNamed, fieldsNamed, type TableInfo } from "../define/table-info.ts";
-import type { FieldName } from "../define/table-options.ts";
+import { fieldNamed, type TableInfo } from "../define/table-info.ts";
 import type { MaybeCondition } from "../expression/logic.ts";
+import type { FieldFilters } from "../expression/where.ts";
 import {
   checkInsertable,
   clock,
@@ -16,29 +17,24 @@ import {
   givenValues,
 } from "../store/write/row-values.ts";
 import { commas, conditionClause, keptConditions } from "./clauses.ts";
+import { type ConflictOn, onConflict, readTarget } from "./conflict.ts";
 import { type Write, WriteSql } from "./returning.ts";
-import { setClause } from "./update.ts";
-import {
-  columnNames,
-  excluded,
-  onConflict,
-  spareField,
-  valuesClause,
-  written,
-} from "./write-text.ts";
+import { SelectSql } from "./select-builder.ts";
+import { isConstant } from "./selection.ts";
+import { columnNames, excluded, written } from "./write-text.ts";
 
 /** An `insert`, which may yet be told what to do about a conflict. */
 export interface InsertQuery<Row, R extends Roles> extends Write<Row> {
-  /** Skips a row that conflicts in these fields, or by default in any unique set. */
-  onConflictDoNothing(on?: readonly FieldName<Row>[]): Write<Row>;
+  /** Skips a row that conflicts in these fields or this index; by default, in any unique set. */
+  onConflictDoNothing(on?: ConflictOn<Row, R>): Write<Row>;
   /**
    * Patches the row that is in the way instead, if the conditions hold of it. A function is given
    * the columns of the row that was kept out.
    */
   onConflictDoUpdate(
-    on: readonly FieldName<Row>[],
+    on: ConflictOn<Row, R>,
     set: Patch<Row, R, Fragment> | ((excluded: Fields<Row>) => Patch<Row, R, Fragment>),
-    ...where: MaybeCondition[]
+    ...where: (MaybeCondition | FieldFilters<Row>)[]
   ): Write<Row>;
 }
 
@@ -55,30 +51,21 @@ export interface InsertInto<Row, R extends Roles> {
 class InsertSql extends WriteSql {
   onConflictDoNothing(on?: unknown): WriteSql {
     const info = TableSql.info(this.table);
-    const target =
-      on === undefined ? sql` on conflict` : onConflict(info, fieldsNamed(info, on, "on"));
+    const target = on === undefined ? sql` on conflict` : onConflict(readTarget(info, on));
     return new WriteSql(this.table, sql`${this}${target} do nothing`);
   }
 
   onConflictDoUpdate(on: unknown, set: unknown, ...where: unknown[]): WriteSql {
     const info = TableSql.info(this.table);
-    const target = onConflict(info, fieldsNamed(info, on, "on"));
+    const target = onConflict(readTarget(info, on));
     const columns = Object.fromEntries(info.fields.map((field) => [field.name, excluded(field)]));
-    const changes = setClause(info, typeof set === "function" ? set(columns) : set);
-    const conditions = conditionClause("where", keptConditions(where, "onConflictDoUpdate"));
-    return new WriteSql(this.table, sql`${this}${target} do update${changes}${conditions}`);
+    const changes = this.table.set(typeof set === "function" ? set(columns) : set);
+    const conditions = conditionClause(
+      "where",
+      keptConditions(where, "onConflictDoUpdate", this.table),
+    );
+    return new WriteSql(this.table, sql`${this}${target} do update ${changes}${conditions}`);
   }
-}
-
-function fromRows(table: TableInfo, given: unknown): Fragment {
-  const now = clock();
-  const rows = Array.from(Array.isArray(given) ? given : [given], (row) => {
-    const values = givenValues(table, row, "values");
-    checkInsertable(table, values);
-    return fillInsert(table, values, now);
-  });
-  if (rows.length) return valuesClause(table, rows);
-  return sql`(${trusted(columnNames([spareField(table)]))}) select null where false`;
 }
 
 function fromQuery(table: TableInfo, given: unknown): Fragment {
@@ -88,12 +75,19 @@ function fromQuery(table: TableInfo, given: unknown): Fragment {
     throw misuse("select takes a query of named fields: select({…}), or sql`…`.into(t.row({…}))");
   }
   const values = givenValues(table, {}, "select");
+  const selection = query instanceof SelectSql ? SelectSql.selection(query) : undefined;
   for (const [name, type] of shape.fields) {
     const column = (type instanceof RowType ? undefined : type.source) ?? name;
-    values[fieldNamed(table, name, "select").position] = trusted(`"rows".${quoteName(column)}`);
+    const selected = isRecord(selection) ? selection[name] : undefined;
+    // A constant is encoded by the field that it fills, which the query knows nothing of.
+    values[fieldNamed(table, name, "select").position] = isConstant(selected)
+      ? selected
+      : trusted(`"rows".${quoteName(column)}`);
   }
   checkInsertable(table, values);
-  const unmade = table.fields.find((it) => it.default?.kind === "function" && !values[it.position]);
+  const unmade = table.fields.find(
+    (it) => it.default?.kind === "function" && values[it.position] === undefined,
+  );
   if (unmade) {
     throw misuse(`The query must give ${unmade.name}: its default function can't run for each row`);
   }
@@ -114,7 +108,7 @@ export function insertInto(given: unknown): unknown {
   const insert = (rows: Fragment): InsertSql =>
     new InsertSql(table, sql`insert into ${table} ${rows}`);
   return {
-    values: (rows: unknown) => insert(fromRows(info, rows)),
+    values: (rows: unknown) => insert(table.values(rows)),
     select: (query: unknown) => insert(fromQuery(info, query)),
   };
 }

@@ -39,6 +39,10 @@ export class SelectSql extends Sql {
     this.#parts = parts;
   }
 
+  static selection(query: SelectSql): unknown {
+    return query.#parts.selection;
+  }
+
   #with(change: Partial<SelectParts>): SelectSql {
     return new SelectSql({ ...this.#parts, ...change });
   }
@@ -60,6 +64,7 @@ export class SelectSql extends Sql {
     ];
     const clause = sql` ${trusted(keyword)} ${source}`;
     return this.#with({
+      ...(isFirst && source instanceof SourceSql && { from: source }),
       sources: [...sources, on ? sql`${clause} on (${on})` : clause],
       names: [...names, ...own],
       outer: nowOuter,
@@ -118,7 +123,8 @@ export class SelectSql extends Sql {
   }
 
   where(...conditions: unknown[]): SelectSql {
-    return this.#with({ where: [...this.#parts.where, ...keptConditions(conditions, "where")] });
+    const { where, from } = this.#parts;
+    return this.#with({ where: [...where, ...keptConditions(conditions, "where", from)] });
   }
 
   groupBy(...expressions: unknown[]): SelectSql {
@@ -139,7 +145,7 @@ export class SelectSql extends Sql {
   }
 
   orderBy(...order: unknown[]): SelectSql {
-    return this.#with({ orderBy: [...this.#parts.orderBy, ...order.map(readOrder)] });
+    return this.#with({ orderBy: [...this.#parts.orderBy, ...order.map((it) => readOrder(it))] });
   }
 
   limit(count: number): SelectSql {

@@ -1,6 +1,6 @@
 import { misuse } from "../../error/db-error.ts";
 import { asSql, type Fragment, Sql, trusted } from "../../sql/fragment.ts";
-import { FieldSql } from "../define/source.ts";
+import { FieldSql, type SourceSql } from "../define/source.ts";
 import { byDialect } from "../dialects.ts";
 import { comparable, enclosed, typeOf } from "../expression/operand.ts";
 import { type Sort, sortSql } from "../expression/order.ts";
@@ -11,6 +11,8 @@ import { type Item, itemList, type Output } from "./selection.ts";
 export interface SelectParts {
   readonly selection: unknown;
   readonly output: Output;
+  /** What `from` was given, if that has fields. */
+  readonly from?: SourceSql | undefined;
   /** `from` and each join, with their keywords. */
   readonly sources: readonly Fragment[];
   /** The names of the sources, and of those that may have no match. */

@@ -1,28 +1,19 @@
-import { misuse } from "../../error/db-error.ts";
 import { deferred, type Fragment } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import type { Patch } from "../define/infer.ts";
-import { asTable, type Roles, type Table, TableSql } from "../define/table.ts";
-import type { TableInfo } from "../define/table-info.ts";
+import { asTable, type Roles, type Table, type TableSql } from "../define/table.ts";
 import type { MaybeCondition } from "../expression/logic.ts";
-import {
-  checkPatchable,
-  clock,
-  fieldsGiven,
-  fillUpdate,
-  givenValues,
-} from "../store/write/row-values.ts";
+import type { FieldFilters } from "../expression/where.ts";
 import { conditionClause, keptConditions, required } from "./clauses.ts";
 import { type Write, WriteSql } from "./returning.ts";
-import { assignments } from "./write-text.ts";
 
 /** An `update` or a `delete` that can't run until it says which rows it means. */
 export interface NeedsWhere<Row> {
   /**
-   * Adds conditions, all of which must hold; ``sql`true` `` means all rows. `undefined` and `false`
-   * are left out, and running it with none left is `misuse`.
+   * Adds conditions or objects of fields, all of which must hold; ``sql`true` `` means all rows.
+   * `undefined` and `false` are left out, and running it with none left is `misuse`.
    */
-  where(...conditions: MaybeCondition[]): Write<Row> & NeedsWhere<Row>;
+  where(...conditions: (MaybeCondition | FieldFilters<Row>)[]): Write<Row> & NeedsWhere<Row>;
 }
 
 /** An `update` that has no changes yet. */
@@ -47,17 +38,9 @@ class ConditionalSql extends WriteSql {
   }
 
   where(...conditions: unknown[]): ConditionalSql {
-    const all = [...this.#conditions, ...keptConditions(conditions, "where")];
+    const all = [...this.#conditions, ...keptConditions(conditions, "where", this.table)];
     return new ConditionalSql(this.table, this.#what, this.#start, all);
   }
-}
-
-/** `set` and a patch's changes, with `updatedAt`. Throws `misuse`. */
-export function setClause(table: TableInfo, patch: unknown): Fragment {
-  const values = givenValues(table, patch, "set");
-  checkPatchable(table, values);
-  if (!fieldsGiven(table, values).length) throw misuse(`The update of ${table.name} sets no field`);
-  return sql` set ${assignments(table, fillUpdate(table, values, clock()))}`;
 }
 
 /** Starts an `update`, which sets `updatedAt`. A field that no patch may set is `misuse`. */
@@ -66,7 +49,7 @@ export function update(given: unknown): unknown {
   const table = asTable(given, "update");
   return {
     set(patch: unknown) {
-      const start = sql`update ${table}${setClause(TableSql.info(table), patch)}`;
+      const start = sql`update ${table} ${table.set(patch)}`;
       return new ConditionalSql(table, `The update of ${table.name}`, start, []);
     },
   };

@@ -1,3 +1,4 @@
+import { misuse } from "../../error/db-error.ts";
 import { deferred, type Fragment, Sql, trusted } from "../../sql/fragment.ts";
 import { quoteName, sql } from "../../sql/tag.ts";
 import { encodeField } from "../define/encode-field.ts";
@@ -5,8 +6,18 @@ import { FieldSql } from "../define/source.ts";
 import type { FieldInfo, TableInfo } from "../define/table-info.ts";
 import { byDialect } from "../dialects.ts";
 import { enclosed } from "../expression/operand.ts";
-import { fieldsGiven, type RowValues } from "../store/write/row-values.ts";
+import {
+  checkInsertable,
+  checkPatchable,
+  clock,
+  fieldsGiven,
+  fillInsert,
+  fillUpdate,
+  givenValues,
+  type RowValues,
+} from "../store/write/row-values.ts";
 import { commas } from "./clauses.ts";
+import * as conflict from "./conflict.ts";
 
 /** The fields' columns, unqualified. */
 export function columnNames(fields: readonly FieldInfo[]): string {
@@ -54,34 +65,39 @@ export function valuesClause(table: TableInfo, rows: readonly RowValues[], befor
   return sql`(${trusted(columnNames(fields))})${trusted(before)} values ${commas(tuples)}`;
 }
 
-const isSameSet = (a: readonly FieldInfo[], b: readonly FieldInfo[]): boolean =>
-  a.length === b.length && a.every((field) => b.includes(field));
-
-/** The sets of fields that are declared unique, each with its index's condition if it has one. */
-export function uniqueSets(table: TableInfo): [readonly FieldInfo[], where?: Sql | undefined][] {
-  const indexes = table.indexes.filter(({ isUnique }) => isUnique);
-  return [
-    ...[table.key, ...table.unique].map((set): [readonly FieldInfo[]] => [set]),
-    ...indexes.map(({ fields, where }): [FieldInfo[], Sql | undefined] => [
-      fields.map(({ field }) => field),
-      where,
-    ]),
-  ];
-}
-
-/** The condition of the partial index on these fields, if one is declared. */
-export function indexCondition(table: TableInfo, fields: readonly FieldInfo[]): Sql | undefined {
-  return uniqueSets(table).find(([set]) => isSameSet(set, fields))?.[1];
-}
-
-/** `on conflict` and its target. A partial index is found only by its own condition. */
-export function onConflict(table: TableInfo, fields: readonly FieldInfo[]): Fragment {
-  const where = indexCondition(table, fields);
-  const target = sql` on conflict (${trusted(columnNames(fields))})`;
-  return where ? sql`${target} where ${where}` : target;
-}
-
 /** A field of the row that a conflict kept out. */
 export function excluded(field: FieldInfo): FieldSql {
   return new FieldSql("excluded", field);
 }
+
+/** `set` and a patch's changes, with `updatedAt`. Throws `misuse`. */
+export function setClause(table: TableInfo, patch: unknown): Fragment {
+  const values = givenValues(table, patch, "set");
+  checkPatchable(table, values);
+  if (!fieldsGiven(table, values).length) throw misuse(`The update of ${table.name} sets no field`);
+  return sql`set ${assignments(table, fillUpdate(table, values, clock()))}`;
+}
+
+/** An insert's columns and a user's row or rows, with defaults and times. Throws `misuse`. */
+export function rowsClause(table: TableInfo, given: unknown): Fragment {
+  const now = clock();
+  const rows = Array.from(Array.isArray(given) ? given : [given], (row) => {
+    const values = givenValues(table, row, "values");
+    checkInsertable(table, values);
+    return fillInsert(table, values, now);
+  });
+  if (rows.length) return valuesClause(table, rows);
+  return sql`(${trusted(columnNames([spareField(table)]))}) select null where false`;
+}
+
+/** The sets of fields that are declared unique. */
+export const uniqueSets = (table: TableInfo): [readonly FieldInfo[]][] =>
+  conflict.uniqueSets(table).map(({ fields }) => [fields]);
+
+/** The condition of the partial index on these fields, if one is declared. */
+export const indexCondition = (table: TableInfo, fields: readonly FieldInfo[]): Sql | undefined =>
+  conflict.targetOf(table, fields).where;
+
+/** `on conflict` in these fields. */
+export const onConflict = (table: TableInfo, fields: readonly FieldInfo[]): Fragment =>
+  conflict.onConflict(conflict.targetOf(table, fields));

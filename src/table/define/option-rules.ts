@@ -1,7 +1,6 @@
 import { isRecord, type OptionRules } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
-import { Sql } from "../../sql/fragment.ts";
 
 type Rule = OptionRules[string];
 
@@ -11,8 +10,6 @@ export const TEXT: Rule = [(value) => typeof value === "string" && value !== "",
 export const LIST: Rule = [Array.isArray, "a list"];
 /** The rule for an object, whose fields are checked where they are used. */
 export const RECORD: Rule = [isRecord, "a plain object"];
-/** The rule for SQL. */
-export const SQL: Rule = [(value: unknown) => value instanceof Sql, "a fragment"];
 /** The rule for an option that is checked where it is used. */
 export const CHECKED_LATER: Rule = [() => true, ""];
 

@@ -1,23 +1,23 @@
-import { checkOptions, FLAG, isRecord, type OptionRules } from "../../arguments/check-options.ts";
+import { checkOptions, isRecord, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
 import { columnType } from "../../shape/column.ts";
 import { Sql } from "../../sql/fragment.ts";
 import { quoteName } from "../../sql/tag.ts";
 import { encodeField } from "./encode-field.ts";
 import { NAMINGS } from "./naming.ts";
-import { CHECKED_LATER, LIST, RECORD, SQL, TEXT } from "./option-rules.ts";
+import { CHECKED_LATER, LIST, RECORD, TEXT } from "./option-rules.ts";
+import { readChecks, readIndexes } from "./read-indexes.ts";
 import {
   type FieldDefault,
   type FieldInfo,
   fieldNamed,
   fieldsNamed,
-  type IndexInfo,
   keyOf,
   type NamedFields,
   type ReferenceInfo,
   type TableInfo,
 } from "./table-info.ts";
-import type { Index, Reference, TableOptions } from "./table-options.ts";
+import type { Reference, TableOptions } from "./table-options.ts";
 
 type Options = TableOptions<Record<string, unknown>>;
 
@@ -35,6 +35,7 @@ const TABLE_RULES: OptionRules = {
   defaults: RECORD,
   unique: LIST,
   indexes: LIST,
+  checks: RECORD,
   references: LIST,
   createOnly: LIST,
   updateOnly: LIST,
@@ -86,17 +87,6 @@ function readFields(table: string, types: object, options: Options): FieldInfo[]
     if (field.default?.kind === "value") encodeField(field, field.default.value, "sqlite");
     return field;
   });
-}
-
-function readIndex(table: NamedFields, given: unknown): IndexInfo {
-  const index = (Array.isArray(given) ? { fields: given } : given) as Index<string>;
-  checkOptions(index, { fields: LIST, name: TEXT, unique: FLAG, where: SQL });
-  const names = index.fields?.map((name) => String(name).replace(/^-/, ""));
-  const fields = fieldsNamed(table, names, "An index").map((field, i) => ({
-    field,
-    isDescending: index.fields[i] !== field.name,
-  }));
-  return { name: index.name, fields, isUnique: !!index.unique, where: index.where as Sql };
 }
 
 function readReference(
@@ -171,7 +161,8 @@ export function readDeclaration(
     fields,
     key,
     unique: (options.unique ?? []).map((set) => fieldsNamed(table, set, "Each set in unique")),
-    indexes: (options.indexes ?? []).map((index) => readIndex(table, index)),
+    indexes: readIndexes(table, options.indexes ?? []),
+    checks: readChecks(table, options.checks ?? {}),
     references: (options.references ?? []).map((each) => readReference(table, each, resolve)),
     createdAt: readTimeField(table, options, "createdAt"),
     updatedAt: readTimeField(table, options, "updatedAt"),

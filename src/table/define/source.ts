@@ -37,7 +37,10 @@ export interface Source<Row = unknown, Name extends string = string> extends Fra
    * The list of its columns, for SQL written by hand: qualified, unless `qualified` is false.
    * With a `prefix` they are named for a nested row: `"users"."id" as "author.id"`.
    */
-  columns(options?: { readonly qualified?: boolean; readonly prefix?: string }): Fragment;
+  columns(options?: {
+    readonly qualified?: boolean | undefined;
+    readonly prefix?: string | undefined;
+  }): Fragment;
 }
 
 /** The one class behind {@linkcode Field}. */
@@ -47,9 +50,10 @@ export class FieldSql extends Sql {
   readonly source: string;
   readonly text: string;
 
-  constructor(source: string, field: Encodable, origin?: Origin) {
+  /** With no `source` it is written unqualified, as a table's own definition needs. */
+  constructor(source: string | undefined, field: Encodable, origin?: Origin) {
     const rest = `.${quoteName(field.column)}`;
-    const text = quoteName(source) + rest;
+    const text = source === undefined ? rest.slice(1) : quoteName(source) + rest;
     const { codec, isNullable } = field.type;
     super(
       undefined,
@@ -61,7 +65,7 @@ export class FieldSql extends Sql {
       new ColumnType(codec, isNullable),
     );
     this.field = field;
-    this.source = source;
+    this.source = source ?? field.table;
     this.text = text;
   }
 

@@ -1,7 +1,7 @@
 import { describe } from "../../arguments/describe.ts";
-import { misuse } from "../../error/db-error.ts";
+import { type DbError, misuse } from "../../error/db-error.ts";
 import type { ColumnType } from "../../shape/column.ts";
-import type { Sql } from "../../sql/fragment.ts";
+import { Sql } from "../../sql/fragment.ts";
 
 /** What the database does to a row when the row that it refers to goes, or changes its key. */
 export type ReferentialAction = "cascade" | "restrict" | "set null" | "set default" | "no action";
@@ -32,7 +32,8 @@ export interface FieldInfo {
 /** A declared index. */
 export interface IndexInfo {
   readonly name: string | undefined;
-  readonly fields: readonly { readonly field: FieldInfo; readonly isDescending: boolean }[];
+  /** What it is on, in order. An expression's columns are unqualified. */
+  readonly terms: readonly { readonly by: FieldInfo | Sql; readonly isDescending: boolean }[];
   readonly isUnique: boolean;
   /** The condition of a partial index. */
   readonly where: Sql | undefined;
@@ -59,6 +60,8 @@ export interface TableInfo {
   readonly key: readonly FieldInfo[];
   readonly unique: readonly (readonly FieldInfo[])[];
   readonly indexes: readonly IndexInfo[];
+  /** Each check constraint's name and condition. */
+  readonly checks: ReadonlyMap<string, Sql>;
   readonly references: readonly ReferenceInfo[];
   readonly createdAt: FieldInfo | undefined;
   readonly updatedAt: FieldInfo | undefined;
@@ -68,13 +71,22 @@ export interface TableInfo {
 /** As much of a table as it takes to look up a field. */
 export type NamedFields = Pick<TableInfo, "name" | "byName">;
 
+/** The error for a name that is none of a source's fields. */
+export function noSuchField(
+  source: string,
+  known: readonly string[],
+  name: unknown,
+  where: string,
+): DbError {
+  const given = typeof name === "string" ? JSON.stringify(name.slice(0, 100)) : describe(name);
+  return misuse(`${where}: ${given} is no field of ${source}, which has ${known.join(", ")}`);
+}
+
 /** A table's field. Throws `misuse`, naming `where` it was asked for, if there is no such field. */
 export function fieldNamed(table: NamedFields, name: unknown, where: string): FieldInfo {
   const field = table.byName.get(name as string);
   if (field) return field;
-  const given = typeof name === "string" ? JSON.stringify(name.slice(0, 100)) : describe(name);
-  const known = [...table.byName.keys()].join(", ");
-  throw misuse(`${where}: ${given} is no field of ${table.name}, which has ${known}`);
+  throw noSuchField(table.name, [...table.byName.keys()], name, where);
 }
 
 /** A table's fields. Throws `misuse` unless `names` lists at least one, and each once. */
@@ -89,4 +101,14 @@ export function fieldsNamed(table: NamedFields, names: unknown, where: string): 
 export function keyOf(table: TableInfo, what: string): readonly FieldInfo[] {
   if (table.key.length) return table.key;
   throw misuse(`${what} needs a key, and ${table.name} has none: declare { key: […] }`);
+}
+
+/** Those of an index's terms that are fields. */
+export function plainFields({ terms }: IndexInfo): FieldInfo[] {
+  return terms.flatMap(({ by }) => (by instanceof Sql ? [] : by));
+}
+
+/** Those of an index's terms that are expressions. */
+export function expressionsOf({ terms }: IndexInfo): Sql[] {
+  return terms.flatMap(({ by }) => (by instanceof Sql ? by : []));
 }

@@ -1,5 +1,7 @@
 import type { Fragment } from "../../sql/fragment.ts";
+import type { Order } from "../expression/order.ts";
 import type { Naming } from "./naming.ts";
+import type { Fields } from "./source.ts";
 import type { ReferentialAction } from "./table-info.ts";
 
 /**
@@ -9,18 +11,24 @@ import type { ReferentialAction } from "./table-info.ts";
 export type FieldName<Row> = keyof Row & string;
 
 /**
+ * A part of a table's definition, or a function that makes it from the table's columns.
+ * @internal
+ */
+export type FromColumns<Row, T> = T | ((columns: Fields<Row>) => T);
+
+/**
  * An index with more to it than its fields. A field with `-` before it is descending.
  * @internal
  */
-export interface Index<Name extends string> {
-  /** What it is on, in order. */
-  readonly fields: readonly (Name | `-${Name}`)[];
-  /** Its name in the database; one is made up by default. */
+export interface Index<Row> {
+  /** The fields and expressions that it is on, in order. `desc(…)` descends too. */
+  readonly fields: FromColumns<Row, readonly Order<FieldName<Row>>[]>;
+  /** Its name in the database and for an upsert. One is made up, unless it has an expression. */
   readonly name?: string;
   /** Whether no two rows may have the same values. */
   readonly unique?: boolean;
   /** Makes it a partial index. */
-  readonly where?: Fragment;
+  readonly where?: FromColumns<Row, Fragment>;
 }
 
 /**
@@ -32,9 +40,9 @@ export interface Reference<Name extends string> {
   readonly fields: readonly Name[];
   /**
    * The table that they refer to; for this table or a later one, a function that returns it. Its
-   * result is left untyped, or a table that refers to itself could not be inferred.
+   * signature is left out, or a table that refers to itself could not be inferred.
    */
-  readonly table: Fragment | (() => void);
+  readonly table: Fragment | CallableFunction;
   /** The fields that they refer to; that table's key by default. */
   readonly to?: readonly string[];
   /** What becomes of this row when that one is deleted. */
@@ -61,7 +69,9 @@ export interface TableOptions<Row> {
   /** Sets of fields in which no two rows are the same. */
   readonly unique?: readonly (readonly FieldName<Row>[])[];
   /** Indexes: each a list of fields, or an {@linkcode Index}. */
-  readonly indexes?: readonly (Index<FieldName<Row>>["fields"] | Index<FieldName<Row>>)[];
+  readonly indexes?: readonly (readonly (FieldName<Row> | `-${FieldName<Row>}`)[] | Index<Row>)[];
+  /** Check constraints, by name: conditions that no row may make false. */
+  readonly checks?: { readonly [name: string]: FromColumns<Row, Fragment> };
   /** Foreign keys. */
   readonly references?: readonly Reference<FieldName<Row>>[];
   /** Fields that no patch may set. */

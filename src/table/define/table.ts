@@ -1,25 +1,18 @@
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
 import type { Column, OUTPUT } from "../../shape/column.ts";
+import type { Fragment } from "../../sql/fragment.ts";
+import { rowsClause, setClause } from "../builder/write-text.ts";
 import { readDeclaration } from "./read-declaration.ts";
 import { type Source, SourceSql } from "./source.ts";
 import type { TableInfo } from "./table-info.ts";
-import type { FieldName, TableOptions } from "./table-options.ts";
+import type { FieldName, Index, TableOptions } from "./table-options.ts";
+import type { Insert, Patch, Roles } from "./write-types.ts";
+
+export type { Roles };
 
 /** Carries what a table's options say of its fields, for the type checker only. */
 export declare const ROLES: unique symbol;
-
-/** A table's fields by their part in a write. Each is a union of names. */
-export interface Roles<Key = string, Optional = string, NoInsert = string, NoPatch = string> {
-  /** Those of its key. */
-  readonly key: Key;
-  /** Those that are filled in when an insert leaves them out. */
-  readonly optional: Optional;
-  /** Those that no insert may give. */
-  readonly noInsert: NoInsert;
-  /** Those that no patch may give. */
-  readonly noPatch: NoPatch;
-}
 
 /** A declared table. In SQL it is its quoted name. */
 export interface Table<Row = unknown, Name extends string = string, R extends Roles = Roles>
@@ -28,6 +21,18 @@ export interface Table<Row = unknown, Name extends string = string, R extends Ro
   readonly [ROLES]: R;
   /** The same table under another name, for a self-join. In SQL it is `"posts" as "p"`. */
   as<Alias extends string>(alias: Alias): Source<Row, Alias>;
+  /**
+   * `set "title" = …`, for an `update` written by hand. It sets `updatedAt` too. Throws `misuse`
+   * if there is nothing to set, or for a field that no patch may set.
+   */
+  set(patch: Patch<Row, R, Fragment>): Fragment;
+  /**
+   * `("title", …) values (…)`, for an `insert` written by hand, with defaults and times filled in.
+   * Throws `misuse` for a field that no insert may set.
+   */
+  values(
+    rows: Insert<Row, R, never, Fragment> | readonly Insert<Row, R, never, Fragment>[],
+  ): Fragment;
 }
 
 /** @internal */
@@ -53,6 +58,14 @@ export class TableSql extends SourceSql {
   as(alias: string): SourceSql {
     const { quoted, fields } = this.#info;
     return new SourceSql(quoted, alias, fields);
+  }
+
+  set(patch: unknown): Fragment {
+    return setClause(this.#info, patch);
+  }
+
+  values(rows: unknown): Fragment {
+    return rowsClause(this.#info, rows);
   }
 
   static info(table: TableSql): TableInfo {
@@ -87,6 +100,7 @@ export function table<
   UpdateOnly extends FieldName<Columns> = never,
   CreatedAt extends FieldName<Columns> = never,
   UpdatedAt extends FieldName<Columns> = never,
+  IndexName extends string = never,
 >(
   name: Name,
   fields: Columns,
@@ -94,6 +108,10 @@ export function table<
     readonly key?: readonly Key[];
     readonly generated?: readonly Generated[];
     readonly defaults?: { readonly [F in Defaulted]: unknown };
+    readonly indexes?: readonly (
+      | readonly unknown[]
+      | { readonly [Option in keyof Index<unknown>]: Option extends "name" ? IndexName : unknown }
+    )[];
     readonly createOnly?: readonly CreateOnly[];
     readonly updateOnly?: readonly UpdateOnly[];
     readonly createdAt?: CreatedAt;
@@ -107,7 +125,8 @@ export function table<
       Key,
       Generated | Defaulted | CreatedAt | UpdatedAt,
       UpdateOnly,
-      Generated | CreateOnly | CreatedAt | UpdatedAt
+      Generated | CreateOnly | CreatedAt | UpdatedAt,
+      IndexName
     >
   >
 >;

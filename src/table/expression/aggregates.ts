@@ -29,7 +29,7 @@ function aggregate<T>(name: string, given: unknown): Query<T> {
 /** How many rows there are, or in how many the expression is not NULL. */
 export function count(
   expression?: Fragment,
-  options: { readonly distinct?: boolean } = {},
+  options: { readonly distinct?: boolean | undefined } = {},
 ): Query<number> {
   checkOptions(options, { distinct: FLAG });
   if (expression === undefined && !options.distinct) return sql`count(*)`.into(int);

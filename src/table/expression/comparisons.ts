@@ -1,7 +1,7 @@
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
 import type { Value } from "../../sql/compile/encode.ts";
-import { deferred, type Fragment, Sql, trusted } from "../../sql/fragment.ts";
+import { deferred, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
 import { inArgs, type List, ListSql } from "../../sql/in-args.ts";
 import { sql } from "../../sql/tag.ts";
 import { aboutField } from "../define/encode-field.ts";
@@ -23,6 +23,10 @@ import { isBetweenSeconds, secondsOperand } from "./whole-seconds.ts";
  * `invalid_input`, and `null` or `undefined` is `misuse`.
  */
 export interface Comparison {
+  /** For a field of a `where`, with a typed expression. */
+  <T extends NonNullable<unknown> = never>(value: Query<T | null>): Test<T>;
+  /** For a field of a `where`, with a fragment that has no type, and so fits any field. */
+  (value: Fragment): Test<never>;
   /** For a field of a `where`. */
   <T extends NonNullable<unknown> = never>(value: Expression<T | null> | T): Test<T>;
   /** As a condition. */
@@ -63,6 +67,11 @@ export const lt: Comparison = /* @__PURE__ */ comparison("lt", "<");
 /** Less than or equal to. */
 export const lte: Comparison = /* @__PURE__ */ comparison("lte", "<=");
 
+/** From `low` to `high`, both included: for a field of a `where`. */
+export function between<T extends NonNullable<unknown> = never>(
+  low: Query<T | null> | Fragment,
+  high: Query<T | null> | Fragment,
+): Test<T>;
 /** From `low` to `high`, both included: for a field of a `where`. */
 export function between<T extends NonNullable<unknown> = never>(
   low: Expression<T | null> | T,

@@ -2,6 +2,7 @@ import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
 import { bool } from "../../shape/columns/numbers.ts";
 import { type Fragment, type Query, Sql } from "../../sql/fragment.ts";
+import type { SourceSql } from "../define/source.ts";
 
 /** Carries the type that a test is for. It exists only for the type checker. */
 export declare const TESTED: unique symbol;
@@ -21,6 +22,25 @@ export class FieldTest {
   readonly apply: (subject: Sql) => Fragment | undefined;
 
   constructor(apply: FieldTest["apply"]) {
+    this.apply = apply;
+  }
+}
+
+/** Carries the parts that a `Combined` was made of. It exists only for the type checker. */
+export declare const PARTS: unique symbol;
+
+/** What `and`, `or` and `not` make of objects of fields. It lacks a table: a `where` supplies that. */
+export interface Combined<Parts, Names = PropertyKey> {
+  /** @internal */
+  readonly [PARTS]: { readonly parts: Parts; readonly names: Names };
+}
+
+/** The one class behind {@linkcode Combined}. */
+export class RowTest {
+  /** Gives nothing if all of its parts are skipped. */
+  readonly apply: (source: SourceSql) => Fragment | undefined;
+
+  constructor(apply: RowTest["apply"]) {
     this.apply = apply;
   }
 }

@@ -2,9 +2,18 @@ import { misuse } from "../../error/db-error.ts";
 import { asSql, type Fragment } from "../../sql/fragment.ts";
 import { type List, ListSql } from "../../sql/in-args.ts";
 import { sql } from "../../sql/tag.ts";
-import { type Condition, condition, FieldTest, type Test } from "./condition.ts";
+import type { SourceSql } from "../define/source.ts";
+import {
+  type Combined,
+  type Condition,
+  condition,
+  FieldTest,
+  type PARTS,
+  RowTest,
+  type Test,
+} from "./condition.ts";
 import type { Untyped } from "./operand.ts";
-import { applyFilter } from "./where.ts";
+import { applyFilter, conditionsOf, needsSource } from "./where.ts";
 
 /**
  * A condition, or `undefined` or `false` in place of one that is left out.
@@ -12,26 +21,75 @@ import { applyFilter } from "./where.ts";
  */
 export type MaybeCondition = Condition | Untyped | undefined | false;
 
-/** Joins conditions, or tests of one field. */
+/**
+ * An object of fields, whose names and values are checked against the table of the `where`.
+ * @internal
+ */
+export type WherePart = MaybeCondition | Combined<unknown> | { readonly [field: string]: unknown };
+
+/**
+ * The fields that some parts name, at any depth.
+ * @internal
+ */
+export type NamesIn<Part> = Part extends Fragment | undefined | false
+  ? never
+  : Part extends Combined<unknown, infer Names>
+    ? Names
+    : keyof Part;
+
+/**
+ * What some parts make together: a condition, unless one of them names fields.
+ * @internal
+ */
+export type Joined<Parts extends readonly unknown[]> = [Parts[number]] extends [MaybeCondition]
+  ? Condition
+  : Combined<Parts, NamesIn<Parts[number]>>;
+
+/**
+ * No argument is one. The compiler types a nested call once, against the first overload, and this
+ * makes it keep the `"live"` of `eq("live")`, which as a `string` would fit no `t.enum`.
+ * @internal
+ */
+export type KeepLiterals = Test<""> & { readonly [field: string]: Test<""> } & {
+  readonly [PARTS]: never;
+};
+
+/** Joins conditions, objects of fields, or tests of one field. */
 export interface Connective {
   /** As a condition. `undefined` and `false` are left out; with nothing left it is `misuse`. */
-  (...conditions: MaybeCondition[]): Condition;
+  (...conditions: (MaybeCondition | KeepLiterals)[]): Condition;
   /** For a field of a `where`, as in `or(isNull(), gt(3))`. */
   <T>(...tests: (Test<T> | List<T>)[]): Test<T>;
+  /** As a `where`, as in `or({ name: "Ann" }, { age: gt(10) })`. One with no filter is left out. */
+  <const Parts extends readonly WherePart[]>(...parts: Parts): Joined<Parts>;
+}
+
+/** A part of a `where` as one condition, or nothing if it is left out. */
+function resolve(source: SourceSql, part: unknown): Fragment | undefined {
+  const conditions = part === false ? [] : conditionsOf(source, part);
+  return conditions.length > 1 ? sql.and(...conditions) : conditions[0];
 }
 
 const isTest = (part: unknown): boolean => part instanceof FieldTest || part instanceof ListSql;
 
 function connective(name: "and" | "or"): Connective {
+  const join = (conditions: (Fragment | undefined)[]): Fragment | undefined =>
+    conditions.some(Boolean) ? sql[name](...conditions) : undefined;
   return ((...parts: unknown[]) => {
-    if (!parts.some(isTest)) return condition(sql[name](...(parts as Fragment[])));
-    if (!parts.every(isTest)) {
-      throw misuse(`${name} takes conditions, or tests such as gte(10), but not some of each`);
+    if (parts.some(isTest)) {
+      if (!parts.every(isTest)) {
+        throw misuse(`${name} takes conditions, or tests such as gte(10), but not some of each`);
+      }
+      return new FieldTest((subject) => join(parts.map((part) => applyFilter(subject, part))));
     }
-    return new FieldTest((subject) => {
-      const conditions = parts.map((part) => applyFilter(subject, part));
-      return conditions.some(Boolean) ? sql[name](...conditions) : undefined;
-    });
+    if (parts.some(needsSource)) {
+      return new RowTest((source) => join(parts.map((part) => resolve(source, part))));
+    }
+    const joined = join(
+      parts.map((part) => (part === undefined || part === false ? undefined : asSql(part, name))),
+    );
+    if (joined) return condition(joined);
+    throw misuse(`${name} has no condition left: pass undefined in its place, or add sql\`true\``);
   }) as Connective;
 }
 
@@ -41,15 +99,19 @@ export const and: Connective = /* @__PURE__ */ connective("and");
 export const or: Connective = /* @__PURE__ */ connective("or");
 
 /** The opposite of a condition. As in SQL, a row for which that is NULL passes neither. */
-export function not(condition: Condition | Untyped): Condition;
+export function not(condition: Condition | Untyped | KeepLiterals): Condition;
 /** The opposite of a test, or of `inArgs(list)`: for a field of a `where`. */
 export function not<T>(test: Test<T> | List<T>): Test<T>;
+/** The opposite of an object of fields: as a `where`. */
+export function not<const Parts extends readonly [Exclude<WherePart, undefined | false>]>(
+  ...where: Parts
+): Joined<Parts>;
 export function not(part: unknown): unknown {
-  if (!isTest(part)) return condition(sql`not (${asSql(part, "not")})`);
-  return new FieldTest((subject) => {
-    const inner = applyFilter(subject, part);
-    return inner && sql`not (${inner})`;
-  });
+  const negated = (inner: Fragment | undefined): Fragment | undefined =>
+    inner && sql`not (${inner})`;
+  if (isTest(part)) return new FieldTest((subject) => negated(applyFilter(subject, part)));
+  if (needsSource(part)) return new RowTest((source) => negated(resolve(source, part)));
+  return condition(sql`not (${asSql(part, "not")})`);
 }
 
 /** Whether a query has any row. */

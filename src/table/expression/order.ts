@@ -5,7 +5,7 @@ import type { ColumnType } from "../../shape/column.ts";
 import { type Fragment, Sql, trusted } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { byDialect } from "../dialects.ts";
-import { comparable, typeOf } from "./operand.ts";
+import { comparable, enclosed, typeOf } from "./operand.ts";
 
 /** Carries the name of the field that an ordering is by, for the type checker only. */
 export declare const ORDERED: unique symbol;
@@ -31,7 +31,13 @@ export interface OrderOptions {
   readonly nulls?: "first" | "last" | undefined;
 }
 
-/** The one class behind {@linkcode Ordering}. */
+/**
+ * An ordering by a name, which only `orderBy` can resolve, or by an expression, which is also SQL.
+ * @internal
+ */
+export type OrderingBy<By> = By extends string ? Ordering<By> : Ordering & Fragment;
+
+/** An {@linkcode Ordering} by a name, and what any term of an order is read as. */
 export class Sort<By = string | Sql> {
   readonly by: By;
   readonly isDescending: boolean;
@@ -44,6 +50,17 @@ export class Sort<By = string | Sql> {
   }
 }
 
+/** An ordering by an expression. In a template it is one term of an `order by`. */
+class SortSql extends Sql {
+  readonly sort: Sort<Sql>;
+
+  constructor(sort: Sort<Sql>) {
+    // The SQL around it may have an outer join, so any column can be NULL.
+    super(undefined, [sortSql(sort, enclosed(sort.by), typeOf(sort.by), true)]);
+    this.sort = sort;
+  }
+}
+
 function ordering(by: unknown, isDescending: boolean, options: OrderOptions): unknown {
   if (typeof by !== "string" && !(by instanceof Sql)) {
     throw misuse(`asc and desc take a field's name or an expression, not ${describe(by)}`);
@@ -51,32 +68,35 @@ function ordering(by: unknown, isDescending: boolean, options: OrderOptions): un
   checkOptions(options, {
     nulls: [(nulls) => nulls === "first" || nulls === "last", '"first" or "last"'],
   });
-  return new Sort(by, isDescending, options.nulls ? options.nulls === "first" : isDescending);
+  const nullsFirst = options.nulls ? options.nulls === "first" : isDescending;
+  if (typeof by === "string") return new Sort(by, isDescending, nullsFirst);
+  return new SortSql(new Sort(by, isDescending, nullsFirst));
 }
 
 /** Ascending by a field or an expression, with NULLs last unless `nulls` says otherwise. */
-export function asc<Name extends string = never>(
-  by: Name | Fragment,
+export function asc<By extends string | Fragment>(
+  by: By,
   options: OrderOptions = {},
-): Ordering<NoInfer<Name>> {
-  return ordering(by, false, options) as Ordering<Name>;
+): NoInfer<OrderingBy<By>> {
+  return ordering(by, false, options) as OrderingBy<By>;
 }
 
 /** Descending by a field or an expression, with NULLs first unless `nulls` says otherwise. */
-export function desc<Name extends string = never>(
-  by: Name | Fragment,
+export function desc<By extends string | Fragment>(
+  by: By,
   options: OrderOptions = {},
-): Ordering<NoInfer<Name>> {
-  return ordering(by, true, options) as Ordering<Name>;
+): NoInfer<OrderingBy<By>> {
+  return ordering(by, true, options) as OrderingBy<By>;
 }
 
 /** One term of an order, as a sort, or as a fragment to write as it stands. Throws `misuse`. */
-export function readOrder(order: unknown): Sort | Sql {
+export function readOrder(order: unknown, where = "orderBy"): Sort | Sql {
   if (order instanceof Sort) return order;
+  if (order instanceof SortSql) return order.sort;
   if (order instanceof Sql) return typeOf(order) ? new Sort(order, false) : order;
   if (typeof order === "string") return new Sort(order.replace(/^-/, ""), order.startsWith("-"));
   throw misuse(
-    `orderBy takes "field", "-field", asc(…), desc(…) or a fragment, not ${describe(order)}`,
+    `${where} takes "field", "-field", asc(…), desc(…) or a fragment, not ${describe(order)}`,
   );
 }
 

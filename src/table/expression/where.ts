@@ -4,11 +4,10 @@ import { misuse } from "../../error/db-error.ts";
 import { type Fragment, Sql } from "../../sql/fragment.ts";
 import { type List, ListSql } from "../../sql/in-args.ts";
 import { aboutField } from "../define/encode-field.ts";
-import { FieldSql } from "../define/source.ts";
-import { TableSql } from "../define/table.ts";
-import { fieldNamed } from "../define/table-info.ts";
+import { FieldSql, type SourceSql } from "../define/source.ts";
+import { noSuchField } from "../define/table-info.ts";
 import { among, compare } from "./comparisons.ts";
-import { FieldTest, type Test } from "./condition.ts";
+import { type Combined, FieldTest, RowTest, type Test } from "./condition.ts";
 import type { Operand } from "./operand.ts";
 
 /**
@@ -18,10 +17,18 @@ import type { Operand } from "./operand.ts";
 export type Filter<T> = Operand<T> | Test<NonNullable<T>> | List<NonNullable<T>>;
 
 /**
+ * A filter for each of some fields, or such objects joined by `and`, `or` and `not`.
+ * @internal
+ */
+export type FieldFilters<Row> =
+  | { readonly [F in keyof Row]?: Filter<Row[F]> }
+  | Combined<readonly (Where<Row> | undefined | false)[], keyof Row>;
+
+/**
  * Which rows are meant: a filter for each of some fields, all of which must hold, or any
  * condition. `null`, `undefined`, a plain object or an array as a filter is `misuse`.
  */
-export type Where<Row> = { readonly [F in keyof Row]?: Filter<Row[F]> } | Fragment;
+export type Where<Row> = FieldFilters<Row> | Fragment;
 
 /** The condition that a filter puts on its subject, or nothing if it is skipped. */
 export function applyFilter(subject: Sql, filter: unknown): Fragment | undefined {
@@ -33,19 +40,34 @@ export function applyFilter(subject: Sql, filter: unknown): Fragment | undefined
   throw subject instanceof FieldSql ? aboutField(error, subject.field) : error;
 }
 
+/** A source's column. Throws `misuse` if it has no such field. */
+function columnNamed(source: SourceSql, name: string): FieldSql {
+  const column = source.c[name];
+  if (column) return column;
+  throw noSuchField(source.name, Object.keys(source.c), name, "where");
+}
+
 /** A `where` as the conditions that must all hold. Throws `misuse`. */
-export function conditionsOf(table: TableSql, where: unknown): Fragment[] {
+export function conditionsOf(source: SourceSql, where: unknown): Fragment[] {
   if (where === undefined) return [];
   if (where instanceof Sql) return [where];
+  if (where instanceof RowTest) {
+    const condition = where.apply(source);
+    return condition ? [condition] : [];
+  }
   if (!isRecord(where)) {
     const found = where instanceof FieldTest ? "a test with no field" : describe(where);
     throw misuse(`where takes an object of fields or a condition, not ${found}`);
   }
   const conditions: Fragment[] = [];
   for (const name of Object.keys(where)) {
-    fieldNamed(TableSql.info(table), name, "where");
-    const condition = applyFilter(table.c[name] as FieldSql, where[name]);
+    const condition = applyFilter(columnNamed(source, name), where[name]);
     if (condition) conditions.push(condition);
   }
   return conditions;
+}
+
+/** Whether this names fields, and so is no condition until it is given their table. */
+export function needsSource(where: unknown): boolean {
+  return where instanceof RowTest || isRecord(where);
 }
