@@ -38,7 +38,10 @@ export type RowFields = Record<string, Column<unknown> | Row<unknown>>;
  */
 export type Reshaped<Old, New> = { [Name in keyof New]: New[Name] } | Extract<Old, null>;
 
-/** Carries a query's row type, for the type checker only. */
+/**
+ * Carries a query's row type, for the type checker only.
+ * @internal
+ */
 export declare const ROW: unique symbol;
 
 /** What rows can be read as: a column type (for one-column rows), a row, or a Standard Schema. */

@@ -6,7 +6,10 @@ import { compile } from "../../sql/compile/compile.ts";
 import type { Target } from "../../sql/compile/encode.ts";
 import { Sql } from "../../sql/fragment.ts";
 
-/** Postgres settings by name, such as `role`, `search_path` or `"app.user"`. */
+/**
+ * Postgres settings by name, such as `role`, `search_path` or `"app.user"`.
+ * @internal
+ */
 export type Settings = Readonly<Record<string, string | number | bigint | boolean>>;
 
 // As a role, NULL and "none" both mean the one that logged in, which row-level security may let by.
