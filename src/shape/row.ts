@@ -38,11 +38,16 @@ export type RowFields = Record<string, Column<unknown> | Row<unknown>>;
  */
 export type Reshaped<Old, New> = { [Name in keyof New]: New[Name] } | Extract<Old, null>;
 
+/** Carries a query's row type, for the type checker only. */
+export declare const ROW: unique symbol;
+
 /**
- * Carries a query's row type, for the type checker only.
+ * A query whose rows are `T`.
  * @internal
  */
-export declare const ROW: unique symbol;
+export interface Yielding<T> {
+  readonly [ROW]: T;
+}
 
 /** What rows can be read as: a column type (for one-column rows), a row, or a Standard Schema. */
 export type Shape<T = unknown> = Column<T> | Row<T> | StandardSchema<T>;
@@ -61,7 +66,7 @@ export type Infer<S> =
     ? T
     : S extends StandardSchema<infer T>
       ? T
-      : S extends { readonly [ROW]: infer T }
+      : S extends Yielding<infer T>
         ? T
         : never;
 
