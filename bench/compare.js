@@ -1,20 +1,24 @@
-// compare.js <sqlite | postgres> <url> [part of a workload's name]
-// Runs the workloads in this runtime, and prints a line of JSON for each.
+// compare.js <JSON of { engine, url, only, rounds, delayedUrl?, against? }>
+// Runs the workloads in this runtime, and prints a line of JSON for each. With `delayedUrl` they
+// are those of the delayed link.
 import assert from "node:assert/strict";
 import process from "node:process";
 import { inArgs, scanRow, sql } from "rowkit";
 import { connect } from "rowkit/connect";
-import { CONTENDERS } from "./contenders.js";
+import { contenders } from "./contenders.js";
+import { LINK_WORKLOADS } from "./link/workloads.js";
 import { quantile, ratio, takeTurns } from "./take-turns.js";
 import { WORKLOADS } from "./workloads.js";
 
-const [engine, url, only = ""] = process.argv.slice(2);
+const { engine, url, only, rounds, delayedUrl, against } = JSON.parse(process.argv[2]);
+const isAsked = (name) => name.includes(only);
+const workloads = (delayedUrl ? LINK_WORKLOADS : WORKLOADS).filter(({ name }) => isAsked(name));
 await using db = await connect(url);
 
 const everyone = [];
-for (const [library, engines] of Object.entries(CONTENDERS)) {
+for (const [library, engines] of Object.entries(await contenders(against))) {
   for (const [driver, open] of Object.entries(engines[engine])) {
-    everyone.push({ library, driver, work: await open(url) });
+    everyone.push({ library, driver, work: await open(delayedUrl ?? url) });
   }
 }
 
@@ -38,7 +42,7 @@ async function checkAgreement({ name, run, reset, outcome }, entrants) {
 }
 
 async function compare(workload) {
-  const { name, needs, run, baseline, rounds, reset } = workload;
+  const { name, needs, run, baseline, isLong, reset } = workload;
   const entrants = everyone.filter(({ work }) => work[needs]);
   await checkAgreement(workload, entrants);
   const timed = entrants.map((each) => ({ ...each, run: (call) => run(each.work, call) }));
@@ -47,7 +51,11 @@ async function compare(workload) {
   }
   const times = await takeTurns(
     timed.map(({ run }) => run),
-    { rounds, reset: reset && (() => reset(db)) },
+    {
+      rounds: isLong || delayedUrl ? rounds / 3 : rounds,
+      reset: reset && (() => reset(db)),
+      isRemote: !!delayedUrl,
+    },
   );
   // Each library is given by whichever of its drivers was fastest at this work.
   const best = {};
@@ -57,7 +65,7 @@ async function compare(workload) {
   });
   const results = Object.entries(best).map(([library, { times, ...found }]) => [
     library,
-    { ...found, ...ratio(times, best.hand.times) },
+    { ...found, ...ratio(times, (best.hand ?? best.rowkit).times) },
   ]);
   return { name, ...Object.fromEntries(results) };
 }
@@ -69,14 +77,13 @@ async function listGrowth(name) {
     const ids = Array.from({ length }, (_, i) => i + 1);
     return () => scanRow(db, sql`select sum(score) from users where id in ${inArgs(ids)}`);
   });
-  const times = await takeTurns(runs, { rounds: 7 });
+  const times = await takeTurns(runs, { rounds: rounds / 3 });
   const [long, short] = times.map((each, i) => each.map((millis) => millis / sizes[i]));
   return { name, rowkit: ratio(long, short) };
 }
 
-for (const workload of WORKLOADS.filter(({ name }) => name.includes(only))) {
-  console.log(JSON.stringify(await compare(workload)));
-}
+for (const workload of workloads) console.log(JSON.stringify(await compare(workload)));
 const growth = "`inArgs`, 1,000,000 ids";
-if (growth.includes(only)) console.log(JSON.stringify(await listGrowth(growth)));
+if (!delayedUrl && !against && isAsked(growth))
+  console.log(JSON.stringify(await listGrowth(growth)));
 for (const { work } of everyone) await work.close();

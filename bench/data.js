@@ -1,6 +1,6 @@
 import { execScript } from "rowkit";
 
-export const USERS = 1_000_000;
+export const USERS = 200_000;
 
 const DIALECTS = {
   sqlite: {
@@ -15,7 +15,10 @@ const DIALECTS = {
   },
 };
 
-/** A million users, ten posts for each of the first thousand, and an empty table to insert into. */
+/**
+ * The users, ten posts for each of the first thousand, two comments on each post, a few accounts to
+ * update, and an empty table to insert into.
+ */
 export async function load(db) {
   const { float, time, at } = DIALECTS[db.dialect];
   const columns = `id integer primary key, name text not null, email text not null, bio text,
@@ -27,6 +30,12 @@ export async function load(db) {
     `create table users (${columns});
      create table signups (${columns});
      create table posts (id integer primary key, user_id integer not null, title text not null);
+     create table comments (id integer primary key, post_id integer not null,
+       author_id integer not null, body text not null);
+     create table accounts (id integer primary key, balance integer not null);
+     insert into comments ${upTo(20_000)} select n, (n + 1) / 2, 1 + n % 997, 'Comment ' || n from s;
+     create index comments_by_post on comments (post_id, id);
+     insert into accounts ${upTo(5)} select n, 100 from s;
      insert into users ${upTo(USERS)}
        select n, 'User ' || n, 'user' || n || '@example.com',
          case when n % 3 > 0 then 'A line about user ' || n end, n * 0.25, n % 2 = 0, ${at} from s;

@@ -1,25 +1,37 @@
-// npm run bench [-- part of a workload's name]
+// npm run bench [-- part of a workload's or a table's name] [--rounds 15] [--against <checkout>]
 // With --write, it also puts the findings into docs/performance.md, and draws their chart.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { startPostgres } from "../tests/support/postgres-server.js";
 import { bundleSize } from "./bundle-size.js";
 import { chart } from "./chart.js";
+import { FIRST_CALLS, firstCalls } from "./first-calls/measure.js";
 import { importTime, installBoth } from "./import-time.js";
-import { report } from "./report.js";
+import { DELAY_MILLIS, LINK, report } from "./report.js";
 import { noWrk, routeRatios } from "./route.js";
+import { whileServing } from "./serve.js";
 
-const RUNTIMES = { Bun: ["bun"], Deno: ["deno", "run", "-A"] };
+const RUNTIMES = Object.entries({ Bun: ["bun"], Deno: ["deno", "run", "-A"] });
 const root = fileURLToPath(new URL("..", import.meta.url));
 const { values, positionals } = parseArgs({
-  options: { write: { type: "boolean" } },
+  options: {
+    write: { type: "boolean" },
+    rounds: { type: "string", default: "15" },
+    against: { type: "string" },
+  },
   allowPositionals: true,
 });
 const [only = ""] = positionals;
+const rounds = Number(values.rounds);
+const against = values.against && resolve(values.against);
+const isWhole = !only && !against;
+if (!(rounds >= 3)) throw new Error("--rounds takes a number, 3 or more");
+if (values.write && !isWhole) throw new Error("--write takes no name and no --against");
+if (values.write && noWrk) throw new Error(`--write would drop the route's table: ${noWrk}`);
 
 const run = ([program, ...args]) =>
   execFileSync(program, args, {
@@ -28,13 +40,46 @@ const run = ([program, ...args]) =>
     stdio: ["ignore", "pipe", "inherit"],
   });
 
-async function measure(runtime, name, url) {
-  const setting = `${name} on ${runtime}`;
-  console.error(`Measuring ${setting}…`);
-  const [start, engine] = [RUNTIMES[runtime], name.toLowerCase()];
-  const lines = run([...start, "bench/compare.js", engine, url, only]).split("\n");
-  const route = !only && !noWrk && (await routeRatios(start, engine, url));
-  return { setting, route, results: lines.filter(Boolean).map((line) => JSON.parse(line)) };
+const announce = (what) => console.error(`${Math.round(performance.now() / 1000)} s: ${what}…`);
+
+/** The findings of one table. If its title was asked for, that is all of its rows. */
+function compare(start, title, settings) {
+  announce(title);
+  const options = { ...settings, only: title.includes(only) ? "" : only, rounds, against };
+  const lines = run([...start, "bench/compare.js", JSON.stringify(options)]).split("\n");
+  return lines.filter(Boolean).map((line) => JSON.parse(line));
+}
+
+function overLink(url) {
+  const proxy = ["node", join(root, "bench/link/proxy.js"), url, String(DELAY_MILLIS)];
+  return whileServing(proxy, (delayedUrl) =>
+    RUNTIMES.map(([runtime, start]) => ({
+      runtime,
+      results: compare(start, `${LINK}, on ${runtime}`, { engine: "postgres", url, delayedUrl }),
+    })),
+  );
+}
+
+async function overLoopback(name, url) {
+  const settings = [];
+  for (const [runtime, start] of RUNTIMES) {
+    const [setting, engine] = [`${name} on ${runtime}`, name.toLowerCase()];
+    const results = compare(start, setting, { engine, url });
+    const route = isWhole && !noWrk && (await routeRatios(start, engine, url, rounds / 5));
+    settings.push({ setting, results, route });
+  }
+  return settings;
+}
+
+function inNewProcesses(path) {
+  if (!FIRST_CALLS.includes(only)) return [];
+  announce(FIRST_CALLS);
+  return RUNTIMES.flatMap(([runtime, start]) =>
+    firstCalls(start, path, { rounds, against }).map((result) => ({
+      ...result,
+      name: `${result.name}, on ${runtime}`,
+    })),
+  );
 }
 
 function machine(postgres) {
@@ -44,35 +89,37 @@ function machine(postgres) {
   return `${availableParallelism()} cores of ${cpus()[0].model.trim()}, with Bun ${version("bun")}, Deno ${version("deno")}, Postgres ${postgres}, Drizzle ${of("drizzle-orm")} and Kysely ${of("kysely")}`;
 }
 
+function write(found) {
+  const page = join(root, "docs/performance.md");
+  const generated = /(?<=<!-- bench -->\n).*(?=<!-- \/bench -->)/s;
+  writeFileSync(page, readFileSync(page, "utf8").replace(generated, `\n${report(found)}\n\n`));
+  writeFileSync(join(root, "docs/performance.svg"), chart(found.settings));
+  run(["biome", "format", "--write", page]);
+}
+
 const folder = mkdtempSync(join(tmpdir(), "rowkit-bench-"));
+const file = join(folder, "bench.db");
 const server = await startPostgres();
 try {
   if (noWrk) console.error(`The Hono route is left out: ${noWrk}`);
-  const found = { settings: [], machine: machine(server.version) };
-  for (const [name, url] of Object.entries({
-    SQLite: join(folder, "bench.db"),
-    Postgres: server.url,
-  })) {
-    run(["bun", "bench/load.js", url]);
-    for (const runtime of Object.keys(RUNTIMES))
-      found.settings.push(await measure(runtime, name, url));
-  }
-  if (!only) {
+  for (const url of [file, server.url]) run(["bun", "bench/load.js", url]);
+  const found = {
+    machine: machine(server.version),
+    link: await overLink(server.url),
+    firstCalls: inNewProcesses(file),
+    settings: [
+      ...(await overLoopback("SQLite", file)),
+      ...(await overLoopback("Postgres", server.url)),
+    ],
+  };
+  if (isWhole) {
+    announce("Loading");
     installBoth(root, folder);
-    found.imports = Object.entries(RUNTIMES).map(([runtime, start]) => ({
-      runtime,
-      ...importTime(folder, start),
-    }));
+    found.imports = RUNTIMES.map(([runtime, start]) => ({ runtime, ...importTime(folder, start) }));
     found.bundle = bundleSize();
   }
   console.log(report(found));
-  if (values.write && !only) {
-    const page = join(root, "docs/performance.md");
-    const generated = /(?<=<!-- bench -->\n).*(?=<!-- \/bench -->)/s;
-    writeFileSync(page, readFileSync(page, "utf8").replace(generated, `\n${report(found)}\n\n`));
-    writeFileSync(join(root, "docs/performance.svg"), chart(found.settings));
-    run(["biome", "format", "--write", page]);
-  }
+  if (values.write) write(found);
 } finally {
   await server.stop();
   rmSync(folder, { recursive: true, force: true });

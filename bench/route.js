@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { execFileSync, spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { execFileSync, spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
+import { whileServing } from "./serve.js";
 import { ratio, shuffled } from "./take-turns.js";
 
 /** Why the route can't be measured, or false if it can. */
@@ -14,25 +14,18 @@ function requestsASecond(url) {
 }
 
 /** The requests a second of a Hono route on rowkit, over those of the same on the bare driver. */
-export async function routeRatios([program, ...args], engine, databaseUrl) {
+export function routeRatios(start, engine, databaseUrl, rounds) {
   const script = fileURLToPath(new URL("route-server.js", import.meta.url));
-  const stdio = ["pipe", "pipe", "inherit"];
-  const server = spawn(program, [...args, script, engine, databaseUrl], { stdio });
-  const closed = once(server, "close");
-  try {
-    const origins = JSON.parse(String(await once(server.stdout, "data")));
-    const urls = Object.values(origins).map((origin) => `${origin}/users/77`);
+  return whileServing([...start, script, engine, databaseUrl], async (origins) => {
+    const urls = Object.values(JSON.parse(origins)).map((origin) => `${origin}/users/77`);
     const bodies = await Promise.all(urls.map(async (url) => (await fetch(url)).text()));
     assert.ok(bodies[0].includes("User 77") && new Set(bodies).size === 1, "the routes disagree");
     for (const url of urls) requestsASecond(url);
     const rates = new Map(urls.map((url) => [url, []]));
-    for (let round = 0; round < 15; round++) {
+    for (let round = 0; round < rounds; round++) {
       for (const url of shuffled(urls)) rates.get(url).push(requestsASecond(url));
     }
     const [hand, rowkit, handMiddleware, middleware] = rates.values();
     return { rowkit: ratio(rowkit, hand), middleware: ratio(middleware, handMiddleware) };
-  } finally {
-    server.stdin.end();
-    await closed;
-  }
+  });
 }

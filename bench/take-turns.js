@@ -1,5 +1,6 @@
 // Long enough that a sample pays for its own garbage and its own WAL checkpoints.
-const SAMPLE_MILLIS = 100;
+const SAMPLE_MILLIS = 30;
+const WARM_UP_MILLIS = 200;
 
 export const quantile = (numbers, q) => {
   const sorted = numbers.toSorted((a, b) => a - b);
@@ -30,7 +31,7 @@ async function sample(run, calls, reset) {
 /** Warms a function up, and finds how many calls of it fill a sample. */
 async function calibrate(run, reset) {
   let calls = 1;
-  for (const end = performance.now() + 5 * SAMPLE_MILLIS; performance.now() < end; ) {
+  for (const end = performance.now() + WARM_UP_MILLIS; performance.now() < end; ) {
     const millis = await sample(run, calls, reset);
     if (!reset) calls = Math.min(calls * 10, Math.ceil(SAMPLE_MILLIS / millis));
   }
@@ -40,11 +41,15 @@ async function calibrate(run, reset) {
 /**
  * Times each function once a round, in a new order each round, so that none always inherits the
  * same one's garbage. Returns each one's milliseconds for a call, round by round. With `reset`,
- * which is not timed, a sample is one call.
+ * which is not timed, a sample is one call. So it is for work that `isRemote`, which waits on
+ * the network and needs only its statements prepared.
  */
-export async function takeTurns(runs, { rounds = 31, reset } = {}) {
+export async function takeTurns(runs, { rounds, reset, isRemote }) {
   const timed = [];
-  for (const run of runs) timed.push({ run, calls: await calibrate(run, reset), times: [] });
+  for (const run of runs) {
+    if (isRemote) await sample(run, 1, reset);
+    timed.push({ run, calls: isRemote ? 1 : await calibrate(run, reset), times: [] });
+  }
   for (let round = 0; round < rounds; round++) {
     for (const { run, calls, times } of shuffled(timed))
       times.push(await sample(run, calls, reset));

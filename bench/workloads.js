@@ -22,10 +22,10 @@ export const WORKLOADS = [
   { name: "`scanAll`, 10,000 rows", needs: "all", run: (work) => work.all(10_000) },
   { name: "`scanRow` by key", needs: "one", run: (work, call) => work.one(key(call)) },
   {
-    name: "`scanIter`, 1,000,000 rows",
+    name: "`scanIter`, 200,000 rows",
     needs: "each",
     run: sumOfAll,
-    rounds: 5,
+    isLong: true,
     async baseline(work) {
       for (let rows = 0; rows < USERS; rows += 10_000) await work.all(10_000);
     },
@@ -35,7 +35,6 @@ export const WORKLOADS = [
     name: "`insertMany`, 5,000 rows",
     needs: "insert",
     run: (work) => work.insert(SIGNUPS),
-    rounds: 21,
     reset: (db) =>
       exec(db, sql.dialect({ sqlite: sql`delete from signups`, postgres: sql`truncate signups` })),
     outcome: (db) => scanAll(db, sql`select * from signups order by id`),

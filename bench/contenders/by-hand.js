@@ -2,9 +2,9 @@ import { isBun, POSTGRES_CLIENTS, sqliteClient } from "../clients.js";
 
 // Driver code at its best: statements prepared once, and rows mapped with no check at all.
 
-const COLUMNS = "id, name, email, bio, score, active, created_at";
+export const COLUMNS = "id, name, email, bio, score, active, created_at";
 
-const toUser = (row) => ({
+export const toUser = (row) => ({
   id: row[0],
   name: row[1],
   email: row[2],

@@ -1,4 +1,4 @@
-import { eq, gt, inArray, lte, relations, sql } from "drizzle-orm";
+import { and, eq, gt, inArray, lte, relations, sql } from "drizzle-orm";
 import * as pg from "drizzle-orm/pg-core";
 import * as lite from "drizzle-orm/sqlite-core";
 import { cached, isBun, POSTGRES_CLIENTS, sqliteClient } from "../clients.js";
@@ -24,13 +24,26 @@ function schemaOf(table, { integer, text }, special) {
     userId: integer("user_id").notNull(),
     title: text().notNull(),
   });
+  const comments = table("comments", {
+    id: integer().primaryKey(),
+    postId: integer("post_id").notNull(),
+    authorId: integer("author_id").notNull(),
+    body: text().notNull(),
+  });
   return {
     users,
     posts,
+    comments,
+    accounts: table("accounts", { id: integer().primaryKey(), balance: integer().notNull() }),
     signups: table("signups", columns()),
     usersRelations: relations(users, ({ many }) => ({ posts: many(posts) })),
-    postsRelations: relations(posts, ({ one }) => ({
+    postsRelations: relations(posts, ({ one, many }) => ({
       user: one(users, { fields: [posts.userId], references: [users.id] }),
+      comments: many(comments),
+    })),
+    commentsRelations: relations(comments, ({ one }) => ({
+      post: one(posts, { fields: [comments.postId], references: [posts.id] }),
+      author: one(users, { fields: [comments.authorId], references: [users.id] }),
     })),
   };
 }
@@ -46,7 +59,55 @@ const POSTGRES = schemaOf(pg.pgTable, pg, () => ({
   createdAt: pg.timestamp("created_at", { withTimezone: true }).notNull(),
 }));
 
-function ordinary(db, { users, signups, posts }, { close, isSync, chunkSize = 5000 }) {
+const threeDeep = ({ users, posts, comments }, last) => ({
+  where: lte(users.id, last),
+  orderBy: users.id,
+  with: {
+    posts: {
+      orderBy: posts.id,
+      with: {
+        comments: { orderBy: comments.id, with: { author: { columns: { id: true, name: true } } } },
+      },
+    },
+  },
+});
+
+/** The work of a request. Drizzle has no batch on these drivers, so a transaction stands in. */
+function requests(db, schema) {
+  const { posts, accounts } = schema;
+  const credit = (tx, id) =>
+    tx
+      .update(accounts)
+      .set({ balance: sql`${accounts.balance} + ${id}` })
+      .where(eq(accounts.id, id));
+  const together = (ids) => db.transaction((tx) => Promise.all(ids.map((id) => credit(tx, id))));
+  return {
+    nested: (last) => db.query.users.findMany(threeDeep(schema, last)),
+    async page(page, limit) {
+      const where = lte(posts.userId, 50);
+      const all = db.select().from(posts).where(where).orderBy(posts.id);
+      const [rows, total] = await Promise.all([
+        all.limit(limit).offset((page - 1) * limit),
+        db.$count(posts, where),
+      ]);
+      return { rows, total };
+    },
+    batch: together,
+    readThenWrite: (id) =>
+      db.transaction(async (tx) => {
+        const byKey = eq(accounts.id, id);
+        const [{ balance }] = await tx.select().from(accounts).where(byKey).for("update");
+        await tx
+          .update(accounts)
+          .set({ balance: balance * 2 })
+          .where(byKey);
+      }),
+    together,
+  };
+}
+
+function ordinary(db, schema, { close, isSync, chunkSize = 5000 }) {
+  const { users, signups, posts } = schema;
   const byKey = (id, on) => on.select().from(users).where(eq(users.id, id));
   const add = (tx, id, n) =>
     tx
@@ -63,7 +124,7 @@ function ordinary(db, { users, signups, posts }, { close, isSync, chunkSize = 50
         const page = await db
           .select()
           .from(users)
-          .where(gt(users.id, after))
+          .where(and(gt(users.id, after), lte(users.id, last)))
           .orderBy(users.id)
           .limit(1000);
         for (const user of page) visit(user);
@@ -100,11 +161,13 @@ function ordinary(db, { users, signups, posts }, { close, isSync, chunkSize = 50
         orderBy: users.id,
         with: { posts: { orderBy: posts.id } },
       }),
+    ...requests(db, schema),
     close,
   };
 }
 
-function prepared(db, { users, posts }, { close }) {
+function prepared(db, schema, { close }) {
+  const { users, posts } = schema;
   const n = sql.placeholder("n");
   const all = db.select().from(users).where(lte(users.id, n)).orderBy(users.id).prepare("all");
   const one = db.select().from(users).where(eq(users.id, n)).prepare("one");
@@ -116,11 +179,13 @@ function prepared(db, { users, posts }, { close }) {
       with: { posts: { orderBy: posts.id } },
     })
     .prepare("related");
+  const nested = db.query.users.findMany(threeDeep(schema, n)).prepare("nested");
   return {
     all: (n) => all.execute({ n }),
     one: async (n) => (await one.execute({ n }))[0],
     get: (n) => get.execute({ n }),
     related: (n) => related.execute({ n }),
+    nested: (n) => nested.execute({ n }),
     close,
   };
 }

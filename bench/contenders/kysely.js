@@ -6,6 +6,10 @@ import { cached, POSTGRES_CLIENTS, sqliteClient } from "../clients.js";
 import { chunks } from "../data.js";
 
 const COLUMNS = ["id", "name", "email", "bio", "score", "active", "created_at as createdAt"];
+const POST_COLUMNS = ["id", "user_id as userId", "title"];
+
+const postsOfUser = (eb) =>
+  eb.selectFrom("posts").select(POST_COLUMNS).whereRef("user_id", "=", "users.id").orderBy("id");
 
 // Kysely converts no values, so on SQLite its user does.
 const SQLITE = {
@@ -30,6 +34,59 @@ const POSTGRES = {
   write: ({ createdAt, ...user }) => ({ ...user, created_at: createdAt }),
 };
 
+/** The work of a request, on Postgres. Kysely has no batch, so a transaction stands in. */
+function requests(db, first) {
+  const { jsonArrayFrom, jsonObjectFrom } = postgresHelpers;
+  const author = (eb) =>
+    jsonObjectFrom(
+      eb.selectFrom("users").select(["id", "name"]).whereRef("id", "=", "comments.author_id"),
+    ).as("author");
+  const comments = (eb) =>
+    jsonArrayFrom(
+      eb
+        .selectFrom("comments")
+        .select(["id", "post_id as postId", "author_id as authorId", "body", author])
+        .whereRef("post_id", "=", "posts.id")
+        .orderBy("id"),
+    ).as("comments");
+  const posts = (eb) => jsonArrayFrom(postsOfUser(eb).select(comments)).as("posts");
+  const credit = (tx, id) =>
+    tx
+      .updateTable("accounts")
+      .set((eb) => ({ balance: eb("balance", "+", id) }))
+      .where("id", "=", id)
+      .execute();
+  const together = (ids) =>
+    db.transaction().execute((tx) => Promise.all(ids.map((id) => credit(tx, id))));
+  return {
+    nested: (last) => first(last).select(posts).execute(),
+    async page(page, limit) {
+      const all = db.selectFrom("posts").where("user_id", "<=", 50);
+      const ordered = all.select(POST_COLUMNS).orderBy("id");
+      const [rows, { total }] = await Promise.all([
+        ordered
+          .limit(limit)
+          .offset((page - 1) * limit)
+          .execute(),
+        all.select((eb) => eb.fn.countAll().as("total")).executeTakeFirstOrThrow(),
+      ]);
+      return { rows, total: Number(total) };
+    },
+    batch: together,
+    readThenWrite: (id) =>
+      db.transaction().execute(async (tx) => {
+        const query = tx.selectFrom("accounts").select("balance").where("id", "=", id).forUpdate();
+        const { balance } = await query.executeTakeFirstOrThrow();
+        await tx
+          .updateTable("accounts")
+          .set({ balance: balance * 2 })
+          .where("id", "=", id)
+          .execute();
+      }),
+    together,
+  };
+}
+
 function work(dialect, { jsonArrayFrom, chunkSize, read, write }, canStream = true) {
   const db = new Kysely({ dialect });
   const users = (on = db) => on.selectFrom("users").select(COLUMNS);
@@ -46,20 +103,19 @@ function work(dialect, { jsonArrayFrom, chunkSize, read, write }, canStream = tr
     for (const some of chunks(rows, chunkSize))
       await on.insertInto("signups").values(some.map(write)).execute();
   };
-  const posts = (eb) =>
-    jsonArrayFrom(
-      eb
-        .selectFrom("posts")
-        .select(["id", "user_id as userId", "title"])
-        .whereRef("user_id", "=", "users.id")
-        .orderBy("id"),
-    ).as("posts");
+  const posts = (eb) => jsonArrayFrom(postsOfUser(eb)).as("posts");
+  async function oneWhole(id) {
+    const query = db.selectFrom("users").selectAll().where("id", "=", id);
+    const { created_at: createdAt, ...user } = await query.executeTakeFirstOrThrow();
+    return read({ ...user, createdAt });
+  }
   async function each(last, visit) {
     for await (const row of first(last).stream(1000)) visit(read(row));
   }
   return {
     all: async (last) => (await first(last).execute()).map(read),
     one,
+    oneWhole,
     get: one,
     ...(canStream && { each }),
     listed: async (ids) => (await users().where("id", "in", ids).orderBy("id").execute()).map(read),
@@ -74,6 +130,7 @@ function work(dialect, { jsonArrayFrom, chunkSize, read, write }, canStream = tr
         return one(id, tx);
       }),
     related: async (last) => (await first(last).select(posts).execute()).map(read),
+    ...requests(db, first),
     close: () => db.destroy(),
   };
 }

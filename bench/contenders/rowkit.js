@@ -1,4 +1,5 @@
 import {
+  batch,
   exec,
   fromBunSql,
   fromPostgres,
@@ -11,7 +12,7 @@ import {
   withTx,
 } from "rowkit";
 import { connect } from "rowkit/connect";
-import { hasMany, lte, store, table } from "rowkit/table";
+import { belongsTo, hasMany, lte, store, table } from "rowkit/table";
 import { isBun, POSTGRES_CLIENTS } from "../clients.js";
 
 const fields = {
@@ -27,6 +28,13 @@ const User = t.row(fields);
 const users = table("users", fields, { key: ["id"] });
 const signups = table("signups", fields, { key: ["id"] });
 const posts = table("posts", { id: t.int, userId: t.int, title: t.text }, { key: ["id"] });
+const comments = table(
+  "comments",
+  { id: t.int, postId: t.int, authorId: t.int, body: t.text },
+  { key: ["id"] },
+);
+
+const credit = (id) => sql`update accounts set balance = balance + ${id} where id = ${id}`;
 
 const first = (last) =>
   sql`select id, name, email, bio, score, active, created_at from users where id <= ${last} order by id`;
@@ -81,6 +89,33 @@ async function work(db) {
         orderBy: ["id"],
         with: { posts: hasMany(posts, "userId") },
       }),
+    nested: (last) =>
+      userStore.find({
+        where: { id: lte(last) },
+        orderBy: ["id"],
+        with: {
+          posts: hasMany(posts, "userId", {
+            with: {
+              comments: hasMany(comments, "postId", {
+                with: { author: belongsTo(users, "authorId", { select: ["id", "name"] }) },
+              }),
+            },
+          }),
+        },
+      }),
+    async page(page, limit) {
+      const options = { where: { userId: lte(50) }, orderBy: ["id"], page, limit };
+      const { rows, total } = await store(db, posts).numberedPage(options);
+      return { rows, total };
+    },
+    batch: (ids) => batch(db, ids.map(credit)),
+    readThenWrite: (id) =>
+      withTx(db, async (tx) => {
+        const query = sql`select balance from accounts where id = ${id} for update`;
+        const balance = await scanRow(tx, query.into(t.int));
+        await exec(tx, sql`update accounts set balance = ${balance * 2} where id = ${id}`);
+      }),
+    together: (ids) => withTx(db, (tx) => Promise.all(ids.map((id) => exec(tx, credit(id))))),
     db,
     close: () => db.close(),
   };

@@ -1,0 +1,65 @@
+// process.js <library> <"*" | "named"> <SQLite file> <calls> [checkout of rowkit]
+// Prints the time of this new process's first reads by key, and the last row. Imports and opening
+// the file are not timed; preparing the statement is.
+import process from "node:process";
+import { isBun, sqliteClient } from "../clients.js";
+
+const [library, columns, path, calls, checkout] = process.argv.slice(2);
+const isStar = columns === "*";
+
+const OPEN = {
+  async hand() {
+    const { COLUMNS, toUser } = await import("../contenders/by-hand.js");
+    const client = await sqliteClient(path);
+    const text = `select ${isStar ? "*" : COLUMNS} from users where id = ?`;
+    let statement;
+    return (id) => {
+      statement ??= isBun ? client.prepare(text) : client.prepare(text, { returnArrays: true });
+      return toUser((isBun ? statement.values(id) : statement.all(id))[0]);
+    };
+  },
+  async rowkit() {
+    const root = checkout ? `file://${checkout}` : "../..";
+    const { scanRow, sql, t } = await import(`${root}/mod.ts`);
+    const { connect } = await import(`${root}/src/connect/mod.ts`);
+    const db = await connect(path, { pragmas: { synchronous: "normal" } });
+    const User = t.row({
+      id: t.int,
+      name: t.text,
+      email: t.text,
+      bio: t.text.nullable(),
+      score: t.real,
+      active: t.bool,
+      createdAt: t.timestamp,
+    });
+    if (isStar) return (id) => scanRow(db, sql`select * from users where id = ${id}`.into(User));
+    return (id) =>
+      scanRow(
+        db,
+        sql`select id, name, email, bio, score, active, created_at from users where id = ${id}`.into(
+          User,
+        ),
+      );
+  },
+  async Drizzle() {
+    const { drizzle } = await import("../contenders/drizzle.js");
+    return (await drizzle.sqlite.native(path)).one;
+  },
+  async "Drizzle, prepared"() {
+    const { drizzlePrepared } = await import("../contenders/drizzle.js");
+    return (await drizzlePrepared.sqlite.native(path)).one;
+  },
+  async Kysely() {
+    const { kysely } = await import("../contenders/kysely.js");
+    const work = await kysely.sqlite.native(path);
+    return isStar ? work.oneWhole : work.one;
+  },
+};
+
+const one = await OPEN[library]();
+const count = Number(calls);
+let row;
+const start = performance.now();
+for (let call = 0; call < count; call++) row = await one(1 + ((call * 7919) % 10_000));
+const millis = performance.now() - start;
+console.log(JSON.stringify({ millis, row }));
