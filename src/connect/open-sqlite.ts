@@ -11,6 +11,7 @@ import type { Driver } from "../run/driver.ts";
 import type { Result } from "../shape/result.ts";
 import { fixedStatement } from "../sql/compile/compile.ts";
 import { sqlite } from "../sql/dialects/sqlite.ts";
+import { withStrictIndexColumns } from "../sql/script/quoted-strings.ts";
 import { builtin } from "./load.ts";
 import { readerPool } from "./sqlite-readers.ts";
 
@@ -45,7 +46,18 @@ async function opener(): Promise<(file: SqliteFile) => Driver> {
       "This runtime has no SQLite of its own: use Bun, Deno or Node; on Workers, fromD1";
     throw new DbError("unsupported", message, { driverError });
   });
-  return ({ path, readOnly }) => nodeSqliteDriver(new DatabaseSync(path, { readOnly }));
+  return ({ path, readOnly }) => {
+    // As on Bun and D1, for scripts and for the views and triggers that they have left in a file.
+    const client = new DatabaseSync(path, { readOnly, enableDoubleQuotedStringLiterals: true });
+    const prepare = client.prepare.bind(client);
+    client.prepare = (text) => {
+      // A misspelt column would otherwise give an index on a constant.
+      const strict = withStrictIndexColumns(text, sqlite.lexicon);
+      if (strict !== text) prepare(strict);
+      return prepare(text);
+    };
+    return nodeSqliteDriver(client);
+  };
 }
 
 function pragma(name: string, value: Pragmas[string]): string {

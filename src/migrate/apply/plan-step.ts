@@ -31,7 +31,9 @@ const DOWN_SECTION = /^--\s*(migrate:|\+goose\s+|\+migrate\s+)down\b/i;
 /** What web pages and word processors put in place of a space or a quote. */
 const LOOK_ALIKE = /[\xa0\u2000-\u200b\u2018\u2019\u201c\u201d\u202f\u3000]/;
 
-function adviceFor({ kind, code, message }: DbError): string {
+function adviceFor({ kind, code, message, sql }: DbError): string {
+  const column = /no such column: "?([^"]+)/.exec(message)?.[1];
+  if (column && sql?.includes(`"${column}"`)) return ". If it is a string, put it in single quotes";
   if (code === "25001") return '. Add the comment "-- rowkit: no-transaction"';
   const point = kind === "syntax" && LOOK_ALIKE.exec(message)?.[0].charCodeAt(0);
   if (!point) return "";

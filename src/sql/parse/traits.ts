@@ -23,6 +23,8 @@ export interface Traits {
   readonly onlyInserts: boolean;
   /** The parameters that stand where a string is surely meant as SQL. */
   readonly codePlaces: readonly CodePlace[];
+  /** Whether SQLite may read text in double quotes as a string, if no column has that name. */
+  readonly allowsQuotedStrings?: boolean;
 }
 
 const READ = /^(select|values|table)$/;

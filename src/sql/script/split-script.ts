@@ -5,6 +5,7 @@ import { copyDirection, copyRefusal } from "../parse/client-copy.ts";
 import { statementEnds } from "../parse/statement-ends.ts";
 import { type TokenKind, tokenize } from "../parse/tokenizer.ts";
 import { adaptPostgresDump, checkPsqlCommand } from "./postgres-dump.ts";
+import { withQuotedStrings } from "./quoted-strings.ts";
 import { readCopy } from "./read-copy.ts";
 import { adaptSqliteDump } from "./sqlite-dump.ts";
 import { atLine, type ScriptStatement, scriptStatement } from "./statement.ts";
@@ -51,7 +52,7 @@ export function splitScript(
       statements.push(...parts);
       resume = afterRows;
     } else {
-      statements.push(statement);
+      statements.push(isPostgres ? statement : withQuotedStrings(statement, dialect.lexicon));
     }
   };
   const visit = (kind: TokenKind, token: string, start: number): void => {
