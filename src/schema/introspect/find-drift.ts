@@ -3,9 +3,10 @@ import type { Db } from "../../run/database/session.ts";
 import type { DialectName } from "../../shape/column.ts";
 import type { FieldInfo, TableInfo } from "../../table/define/table-info.ts";
 import { inline, LITERALS } from "../../table/expression/inline.ts";
-import { type Finding, tryValues, typeName } from "../sample/try-values.ts";
+import { tryValues, typeName } from "../sample/try-values.ts";
 import { CATALOGS, findTable } from "./catalogs.ts";
 import { compareKeys } from "./compare-keys.ts";
+import { compareSqlType } from "./compare-sql-type.ts";
 import { type Difference, listed, type Report } from "./difference.ts";
 import type { Catalog, LiveColumn, LiveTable } from "./live-table.ts";
 
@@ -21,15 +22,13 @@ function isListedByCheck(
   });
 }
 
-function compareColumn(
+/** What is wrong with a field's type for its column. If `isSettled`, only an enum's members can be. */
+function typeProblem(
   field: FieldInfo,
   live: LiveColumn,
-  isView: boolean,
   { kinds }: Catalog,
-  { isProven, isUnreadable, problems }: Finding,
-  report: Report,
-  warn: (problem: string) => void,
-): void {
+  isSettled: boolean,
+): string | undefined {
   let inner = field.type;
   // Postgres does not hold an array to its declared dimensions.
   while (live.dimensions && inner.codec.element) inner = inner.codec.element;
@@ -37,17 +36,15 @@ function compareColumn(
   // Text reads a whole array as the server writes it.
   const fits =
     live.dimensions && inner === field.type ? kind === "text" : kinds[live.family].includes(kind);
-  // A SQLite column holds what it is given, whatever its type says.
-  if (!fits && !(isProven && !live.oid)) {
-    report("type", `is ${live.type}, but is declared as ${typeName(field.type)}`);
-  } else if (members && live.members && !isSameSet(members, live.members)) {
-    report("type", `allows ${listed(live.members)}, but is declared with ${listed(members)}`);
-  } else {
-    const [first = "", ...others] = problems;
-    if (isUnreadable) report("value", first);
-    for (const problem of isUnreadable ? others : problems) warn(problem);
+  if (!fits && !isSettled) {
+    return `is ${live.type}, but is declared as ${typeName(field.type)}`;
   }
-  if (isView) return;
+  if (!members || !live.members || isSameSet(members, live.members)) return undefined;
+  return `allows ${listed(live.members)}, but is declared with ${listed(members)}`;
+}
+
+/** Compares whether a column can be NULL, and whether the database fills it in. */
+function compareFilling(field: FieldInfo, live: LiveColumn, report: Report): void {
   if (live.isNullable !== field.type.isNullable) {
     const [is, declared] = live.isNullable ? ["nullable", "not "] : ["not null", ""];
     report("nullability", `is ${is}, but is ${declared}declared .nullable()`);
@@ -139,7 +136,17 @@ async function compareTable(
       continue;
     }
     const members = isListedByCheck(table, column, db.dialect) ? undefined : column.members;
-    compareColumn(field, { ...column, members }, live.isView, catalog, finding, report, warnOf);
+    const isNamed = await compareSqlType(db, field.type, column, report);
+    // A SQLite column holds what it is given, whatever its type says.
+    const isSettled = isNamed || (finding.isProven && db.dialect === "sqlite");
+    const wrong = typeProblem(field, { ...column, members }, catalog, isSettled);
+    const [first = "", ...others] = finding.problems;
+    if (wrong) report("type", wrong);
+    else {
+      if (finding.isUnreadable) report("value", first);
+      for (const problem of finding.isUnreadable ? others : finding.problems) warnOf(problem);
+    }
+    if (!live.isView) compareFilling(field, column, report);
   }
   for (const column of undeclared.values()) {
     const isRequired = !column.isNullable && !column.isGenerated && column.default === undefined;
