@@ -1,4 +1,4 @@
-import { type Fragment, type Row, sql, t } from "rowkit";
+import { type Db, type Fragment, type Row, sql, t } from "rowkit";
 import {
   desc,
   type Field,
@@ -10,6 +10,7 @@ import {
   isIn,
   isNull,
   type Source,
+  store,
   type Table,
   type TableOptions,
   table,
@@ -78,6 +79,11 @@ table("x", { id: t.int }, { indexes: [[sql`1`]] });
 
 insertInto(accounts).values({}).onConflictDoNothing("by_email");
 insertInto(accounts).values({}).onConflictDoUpdate("by_note", { plan: "paid" });
+declare const db: Db;
+await store(db, accounts).upsert({}, { on: "by_email" });
+await store(db, accounts).upsertMany([{}], { on: "by_note" });
+// @ts-expect-error: a field is no index
+await store(db, accounts).upsert({}, { on: "email" });
 // @ts-expect-error: a field is no index
 insertInto(accounts).values({}).onConflictDoNothing("email");
 // @ts-expect-error: it declares no index

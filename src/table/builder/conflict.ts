@@ -26,6 +26,8 @@ export type ConflictOn<Row, R extends Roles> = readonly FieldName<Row>[] | R["in
 
 /** What two rows conflict in: all of these fields and expressions, where the condition holds. */
 export interface ConflictTarget {
+  /** Its index's name, if it has one. */
+  readonly name?: string | undefined;
   readonly fields: readonly FieldInfo[];
   readonly expressions: readonly Sql[];
   readonly where: Sql | undefined;
@@ -38,18 +40,21 @@ const ofFields = (fields: readonly FieldInfo[]): ConflictTarget => ({
 });
 
 const ofIndex = (index: IndexInfo): ConflictTarget => ({
+  name: index.name,
   fields: plainFields(index),
   expressions: expressionsOf(index),
   where: index.where,
 });
 
-/** The key, unique sets and unique indexes that have no expression, and so are known by their fields. */
+/** All that the table declares unique: its key, its unique sets and its unique indexes. */
+export function uniqueTargets({ key, unique, indexes }: TableInfo): ConflictTarget[] {
+  const sets = key.length ? [key, ...unique] : unique;
+  return [...sets.map(ofFields), ...indexes.filter(({ isUnique }) => isUnique).map(ofIndex)];
+}
+
+/** Those of them that have no expression, and so are known by their fields. */
 export function uniqueSets(table: TableInfo): ConflictTarget[] {
-  const indexes = table.indexes.filter(({ isUnique }) => isUnique).map(ofIndex);
-  return [
-    ...[table.key, ...table.unique].map(ofFields),
-    ...indexes.filter(({ expressions }) => !expressions.length),
-  ];
+  return uniqueTargets(table).filter(({ expressions }) => !expressions.length);
 }
 
 /** The target of these fields. They need not be declared unique, unless their index is partial. */
@@ -80,13 +85,10 @@ export function onConflict({ fields, expressions, where }: ConflictTarget): Frag
   return where ? sql`${target} where ${inlined(where)}` : target;
 }
 
-/**
- * What a stored row must meet to conflict with `values`, besides having the same target fields:
- * that it is in the index, and that each expression is the same of both.
- */
-export function indexConditions(
+/** That each of the target's expressions is the same for a stored row as for `values`. */
+export function sameExpressions(
   table: TableInfo,
-  { expressions, where }: ConflictTarget,
+  { expressions }: ConflictTarget,
   values: RowValues,
 ): Fragment[] {
   const cell = ({ column, position, type }: FieldInfo): Fragment => {
@@ -98,11 +100,10 @@ export function indexConditions(
         : new TypedValue(given, new ColumnType(type.codec, isNullable), true);
     return sql`(${value}) as ${trusted(quoteName(column))}`;
   };
-  const same = expressions
+  return expressions
     .map(inlined)
     .map(
       (expression) =>
         sql`(${expression}) = (select ${expression} from (select ${commas(table.fields.map(cell))}) as "new")`,
     );
-  return where ? [...same, inlined(where)] : same;
 }

@@ -17,7 +17,6 @@ import {
   type RowValues,
 } from "../store/write/row-values.ts";
 import { commas } from "./clauses.ts";
-import * as conflict from "./conflict.ts";
 
 /** The fields' columns, unqualified. */
 export function columnNames(fields: readonly FieldInfo[]): string {
@@ -89,15 +88,3 @@ export function rowsClause(table: TableInfo, given: unknown): Fragment {
   if (rows.length) return valuesClause(table, rows);
   return sql`(${trusted(columnNames([spareField(table)]))}) select null where false`;
 }
-
-/** The sets of fields that are declared unique. */
-export const uniqueSets = (table: TableInfo): [readonly FieldInfo[]][] =>
-  conflict.uniqueSets(table).map(({ fields }) => [fields]);
-
-/** The condition of the partial index on these fields, if one is declared. */
-export const indexCondition = (table: TableInfo, fields: readonly FieldInfo[]): Sql | undefined =>
-  conflict.targetOf(table, fields).where;
-
-/** `on conflict` in these fields. */
-export const onConflict = (table: TableInfo, fields: readonly FieldInfo[]): Fragment =>
-  conflict.onConflict(conflict.targetOf(table, fields));

@@ -95,6 +95,40 @@ onEngines(
   },
 );
 
+onEngines(
+  "a store's upserts target an index on an expression, within their scope",
+  async ({ db }) => {
+    const all = await open(db);
+    const mine = store(db, members, { scope: { orgId: 1 } });
+    const on = "by_email";
+    const stored = async () =>
+      (await all.find({ orderBy: ["id"] })).map(({ email, visits }) => `${email} ${visits}`);
+    await all.insertMany([{ email: "Ann@x" }, { email: "Bob@x", orgId: 2, handle: "b.b" }]);
+    assert.equal((await mine.upsert({ email: "ANN@x", visits: 1 }, { on })).id, 1);
+    await mine.upsert({ email: "ann@x", visits: 2 }, { on, update: ["visits"] });
+    assert.deepEqual(await stored(), ["ANN@x 2", "Bob@x 0"]);
+    await failure(
+      mine.upsert({ email: "c@x", handle: "bb" }, { on: "by_handle" }),
+      "unique",
+      /by_handle/,
+    );
+
+    const rows = ["c.c", "cc", "c..c"].map((handle, visits) => ({ email: "c@x", handle, visits }));
+    assert.equal(await mine.upsertMany(rows, { on: "by_handle" }), 3);
+    assert.equal(await mine.upsertMany([{ email: "C@x" }], { on, ignoreConflicts: true }), 0);
+    assert.deepEqual(await stored(), ["ANN@x 2", "Bob@x 0", "c@x 2"]);
+
+    // With a generated key, a scope only updates.
+    await mine.upsert({ id: 1, email: "aNN@x", visits: 3 }, { on });
+    await mine.upsertMany([{ id: 1, email: "anN@x" }], { on });
+    await failure(mine.upsert({ id: 2, email: "bob@x" }, { on }), "not_found");
+    await failure(mine.upsertMany([{ id: 99, email: "new@x" }], { on }), "not_found");
+    await failure(mine.upsert({ id: 1, email: "d@x" }, { on: "by_handle" }), "not_found");
+    await failure(mine.upsert({ email: "d@x" }, { on: "email" }), "misuse", /by_email/);
+    assert.deepEqual(await stored(), ["anN@x 3", "Bob@x 0", "c@x 2"]);
+  },
+);
+
 test("a check or an index that can't be created is refused when it is declared", async () => {
   const lower = sql`lower(a)`;
   for (const [options, message] of [

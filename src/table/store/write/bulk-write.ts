@@ -4,7 +4,7 @@ import type { ExecResult } from "../../../run/query/exec.ts";
 import { withRowCount } from "../../../run/query/expect-rows.ts";
 import type { Fragment } from "../../../sql/fragment.ts";
 import { sql } from "../../../sql/tag.ts";
-import { uniqueSets } from "../../builder/write-text.ts";
+import { uniqueTargets } from "../../builder/conflict.ts";
 import { fieldsNamed } from "../../define/table-info.ts";
 import { SYNTAXES } from "../../dialects.ts";
 import { type AnyRow, projectionOf } from "../read/projection.ts";
@@ -93,10 +93,6 @@ export function insertRows(
     clauses,
   }));
   // Of two rows that conflict, the first is the one to keep.
-  const sets = ignoreConflicts
-    ? uniqueSets(scoped.info)
-        .map(([set]) => set)
-        .filter((set) => set.length)
-    : [];
+  const sets = ignoreConflicts ? uniqueTargets(scoped.info).map(({ fields }) => fields) : [];
   return writeGroups(scoped, arrangeGroups(groups, sets, true), options);
 }

@@ -38,17 +38,20 @@ export interface StoreWrites<Row, R extends Roles, Scoped, Later extends boolean
    * Inserts a row, or patches the one in its way, which it restores if it was soft-deleted. If that
    * one is outside the scope it rejects with `unique`.
    */
-  upsert(row: Upsert<Row, R, Scoped>, options?: UpsertOptions<FieldName<Row>>): Answer<Later, Row>;
+  upsert(
+    row: Upsert<Row, R, Scoped>,
+    options?: UpsertOptions<FieldName<Row>, R["index"]>,
+  ): Answer<Later, Row>;
   /** Upserts all of the rows or none, and returns them as stored: whole, or these fields of them. */
   upsertMany<S extends FieldName<Row> = FieldName<Row>>(
     rows: Iterable<Upsert<Row, R, Scoped>>,
-    options: UpsertOptions<FieldName<Row>> &
+    options: UpsertOptions<FieldName<Row>, R["index"]> &
       BulkOptions & { readonly returning: true | readonly S[] },
   ): Answer<Later, NoInfer<Flat<Pick<Row, S>>>[]>;
   /** Upserts all of the rows or none, as if one after another, and counts them. */
   upsertMany(
     rows: Iterable<Upsert<Row, R, Scoped>>,
-    options?: UpsertOptions<FieldName<Row>> &
+    options?: UpsertOptions<FieldName<Row>, R["index"]> &
       BulkOptions & { readonly returning?: false | undefined },
   ): Answer<Later, number>;
   /** An upsert on the key. It takes a row as it was read, or a new one with no generated key. */

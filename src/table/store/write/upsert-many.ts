@@ -5,7 +5,7 @@ import { type Fragment, Sql } from "../../../sql/fragment.ts";
 import { type ListColumn, ListSql } from "../../../sql/in-args.ts";
 import { sql } from "../../../sql/tag.ts";
 import { commas } from "../../builder/clauses.ts";
-import { onConflict } from "../../builder/write-text.ts";
+import { type ConflictTarget, onConflict } from "../../builder/conflict.ts";
 import { encodeField } from "../../define/encode-field.ts";
 import type { FieldInfo } from "../../define/table-info.ts";
 import { SYNTAXES } from "../../dialects.ts";
@@ -25,12 +25,15 @@ import {
   takenError,
   type UpsertOptions,
   updateOnConflict,
+  whereConflicting,
   whereInTheWay,
 } from "./upsert.ts";
 import { noRow } from "./writes.ts";
 
 /** Few enough to fit in one value on D1. */
 const KEYS_IN_A_CHECK = 5000;
+
+const MISSING = "row for one of those generated keys";
 
 /** Text that is the same for two values of a field only if they are. */
 function valueText(field: FieldInfo, value: unknown, dialect: DialectName): string {
@@ -41,16 +44,16 @@ function valueText(field: FieldInfo, value: unknown, dialect: DialectName): stri
 /** Queries that fail with `not_found` unless the scope has a row for each of these values of `on`. */
 function existenceChecks(
   scoped: ScopedTable,
-  on: readonly FieldInfo[],
+  on: ConflictTarget,
   keys: readonly unknown[][],
 ): Fragment[] {
-  const types = on.map(({ type }): ListColumn => [type, isCast(type)]);
-  const columns = commas(on.map((field) => scoped.column(field)));
+  const types = on.fields.map(({ type }): ListColumn => [type, isCast(type)]);
+  const columns = commas(on.fields.map((field) => scoped.column(field)));
   const checks: Fragment[] = [];
   for (let from = 0; from < keys.length; from += KEYS_IN_A_CHECK) {
     const some = keys.slice(from, from + KEYS_IN_A_CHECK);
     const isAmong =
-      on.length > 1
+      on.fields.length > 1
         ? inList(sql`(${columns})`, new ListSql(some, types))
         : inList(
             columns,
@@ -61,7 +64,7 @@ function existenceChecks(
           );
     const found = sql`select count(*) as found from ${scoped.table}${whereInTheWay(scoped, on, [isAmong])}`;
     const check = sql`select 1 from (${found}) as counted where found = ${some.length}`;
-    checks.push(withRowCount(check, 1, noRow(scoped, "row for one of those generated keys")));
+    checks.push(withRowCount(check, 1, noRow(scoped, MISSING)));
   }
   return checks;
 }
@@ -72,7 +75,7 @@ export function upsertRows(
   rows: Iterable<unknown>,
   options: UpsertOptions<string> & BulkWriteOptions,
 ): StoreCall<number | AnyRow[]> {
-  const { info, bindings } = scoped;
+  const { bindings } = scoped;
   const { dialect } = scoped.db;
   const { ignoreConflicts } = options;
   if (ignoreConflicts && options.update) {
@@ -83,6 +86,7 @@ export function upsertRows(
   const now = clock();
   const known = new Map<string, Clauses>();
   const fragments = new Map<Sql, number>();
+  const checks: Fragment[] = [];
   const existing = new Map<string, unknown[]>();
 
   /** An `updateOnly` field is in no inserted row, so its value is part of the conflict clause. */
@@ -101,14 +105,17 @@ export function upsertRows(
       now,
       "upsertMany",
     );
-    if (mustExist) {
-      const key = on.map(({ position }) => values[position] ?? null);
+    if (mustExist && on.expressions.length) {
+      const found = sql`select 1 from ${scoped.table}${whereConflicting(scoped, on, values)}`;
+      checks.push(withRowCount(found, 1, noRow(scoped, MISSING)));
+    } else if (mustExist) {
+      const key = on.fields.map(({ position }) => values[position] ?? null);
       if (key.some((value) => value instanceof Sql)) {
         throw misuse(
           "A row with a generated key needs values for the fields of `on`, not fragments",
         );
       }
-      existing.set(on.map((field, i) => valueText(field, key[i], dialect)).join(), key);
+      existing.set(on.fields.map((field, i) => valueText(field, key[i], dialect)).join(), key);
     }
     let form = `${hasGenerated}`;
     for (const field of changeable) {
@@ -118,16 +125,17 @@ export function upsertRows(
     const clauses = known.get(form) ?? {
       override: hasGenerated ? SYNTAXES[dialect].overrideIdentity : "",
       onConflict: ignoreConflicts
-        ? sql`${onConflict(info, on)} do nothing`
+        ? sql`${onConflict(on)} do nothing`
         : updateOnConflict(scoped, on, changeable, given, now),
     };
     known.set(form, clauses);
     return { values, clauses };
   });
 
-  // Postgres refuses to update one row twice in a statement.
-  const arranged = arrangeGroups(groups, [on], !!ignoreConflicts || dialect === "sqlite");
-  const checks = existenceChecks(scoped, on, [...existing.values()]);
+  // Postgres refuses to update one row twice in a statement. Only it can work out an expression,
+  // so rows that differ in no field of the target may conflict.
+  const arranged = arrangeGroups(groups, [on.fields], !!ignoreConflicts || dialect === "sqlite");
+  checks.push(...existenceChecks(scoped, on, [...existing.values()]));
   const skipped = bindings.length && !ignoreConflicts ? takenError(scoped, on) : undefined;
   return writeGroups(scoped, arranged, options, checks, skipped);
 }

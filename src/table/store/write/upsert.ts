@@ -4,12 +4,17 @@ import { type Fragment, trusted } from "../../../sql/fragment.ts";
 import { sql } from "../../../sql/tag.ts";
 import { conditionClause } from "../../builder/clauses.ts";
 import {
+  type ConflictTarget,
+  onConflict,
+  readTarget,
+  sameExpressions,
+  targetOf,
+  uniqueSets,
+} from "../../builder/conflict.ts";
+import {
   assignments,
   excluded,
-  indexCondition,
-  onConflict,
   spareField,
-  uniqueSets,
   valuesClause,
   written,
 } from "../../builder/write-text.ts";
@@ -33,32 +38,33 @@ import { insertRow, newRow, noRow, valuesInScope, verb, writeOne } from "./write
  * What an upsert takes last.
  * @internal
  */
-export interface UpsertOptions<Name extends string> extends RunOptions {
-  /** The unique set in which a row may be in the way; the key by default. */
-  readonly on?: readonly Name[] | undefined;
+export interface UpsertOptions<Name extends string, Index = string> extends RunOptions {
+  /** Where a row may be in the way: a unique set or a unique index's name; the key by default. */
+  readonly on?: readonly Name[] | Index | undefined;
   /** The fields to change in such a row; by default all that were given, and that a patch may set. */
   readonly update?: readonly Name[] | undefined;
 }
 
-/** The smallest declared set that is `on` and perhaps some of the scope's fields; else `on`. */
+/** The index named `on`, or the smallest declared set of `on` and the scope's fields; else `on`. */
 export function conflictTarget(
   { info, bindings }: ScopedTable,
   options: UpsertOptions<string>,
   what: string,
-): readonly FieldInfo[] {
+): ConflictTarget {
+  if (typeof options.on === "string") return readTarget(info, options.on);
   const on = options.on ? fieldsNamed(info, options.on, "on") : keyOf(info, what);
   const isKnown = (field: FieldInfo): boolean =>
     on.includes(field) || bindings.some((it) => it.field === field);
   const sets = uniqueSets(info)
-    .map(([set]) => set)
+    .map(({ fields }) => fields)
     .filter((set) => set.every(isKnown) && on.every((field) => set.includes(field)));
-  return sets.sort((a, b) => a.length - b.length)[0] ?? on;
+  return targetOf(info, sets.sort((a, b) => a.length - b.length)[0] ?? on);
 }
 
 /** Tells which fields an upsert may change. Throws `misuse` if `update` names one that it may not. */
 export function changeableFields(
   { info, bindings }: ScopedTable,
-  on: readonly FieldInfo[],
+  { fields: on }: ConflictTarget,
   names: readonly string[] | undefined,
 ): FieldInfo[] {
   if (!names) {
@@ -87,7 +93,7 @@ export interface UpsertRow {
 export function readUpsertRow(
   scoped: ScopedTable,
   row: unknown,
-  on: readonly FieldInfo[],
+  { fields: on }: ConflictTarget,
   now: Clock,
   what: string,
 ): UpsertRow {
@@ -131,7 +137,7 @@ function changesOf(
 /** `on conflict … do update`, which leaves a row of another scope as it is. */
 export function updateOnConflict(
   scoped: ScopedTable,
-  on: readonly FieldInfo[],
+  on: ConflictTarget,
   changed: readonly FieldInfo[],
   given: RowValues,
   now: Clock,
@@ -140,14 +146,14 @@ export function updateOnConflict(
     field.isInsertable ? excluded(field) : given[field.position],
   );
   const where = conditionClause("where", scoped.visible([], true));
-  return sql`${onConflict(scoped.info, on)} do update set ${assignments(scoped.info, changes)}${where}`;
+  return sql`${onConflict(on)} do update set ${assignments(scoped.info, changes)}${where}`;
 }
 
 /** Makes the error for a row in the way that is another scope's. */
 export const takenError =
-  ({ info }: ScopedTable, on: readonly FieldInfo[]): (() => DbError) =>
+  ({ info }: ScopedTable, on: ConflictTarget): (() => DbError) =>
   () => {
-    const taken = on.map(({ name }) => name).join(", ");
+    const taken = on.name ?? on.fields.map(({ name }) => name).join(", ");
     return new DbError("unique", `${info.name} already has a row with that ${taken}`, {
       table: info.name,
     });
@@ -156,11 +162,23 @@ export const takenError =
 /** The `where` of the scope's rows, deleted or not, that the unique set covers and that meet `same`. */
 export function whereInTheWay(
   scoped: ScopedTable,
-  on: readonly FieldInfo[],
+  on: ConflictTarget,
   same: readonly Fragment[],
 ): Fragment {
-  const partial = indexCondition(scoped.info, on);
-  return conditionClause("where", scoped.visible(partial ? [...same, partial] : same, true));
+  return conditionClause("where", scoped.visible(on.where ? [...same, on.where] : same, true));
+}
+
+/** The `where` of the scope's row that is in the way of `values`. */
+export function whereConflicting(
+  scoped: ScopedTable,
+  on: ConflictTarget,
+  values: RowValues,
+): Fragment {
+  const same = on.fields.map((field) => {
+    const value = values[field.position];
+    return scoped.equals(field, value === undefined ? sql`null` : written(field, value));
+  });
+  return whereInTheWay(scoped, on, [...same, ...sameExpressions(scoped.info, on, values)]);
 }
 
 /** Inserts a row, or patches the one in its way if that is in the scope, in one statement. */
@@ -177,12 +195,8 @@ export function upsertRow(
   const { given, values, hasGenerated, mustExist } = readUpsertRow(scoped, row, on, now, what);
   if (mustExist) {
     const changes = changesOf(scoped, changed, given, now, ({ position }) => given[position]);
-    const same = on.map((field) => {
-      const value = values[field.position];
-      return scoped.equals(field, value === undefined ? sql`null` : written(field, value));
-    });
     const update = sql`${trusted(verb(scoped, "update"))} ${scoped.table} set ${assignments(info, changes)}`;
-    return writeOne(scoped, sql`${update}${whereInTheWay(scoped, on, same)}`, noRow(scoped));
+    return writeOne(scoped, sql`${update}${whereConflicting(scoped, on, values)}`, noRow(scoped));
   }
   if (!fieldsGiven(info, values).length) return insertRow(scoped, values);
   const tuple = valuesClause(

@@ -17,7 +17,11 @@ import {
 
 const UPDATE: OptionRules = { ...RUN, withDeleted: FLAG };
 const DELETE: OptionRules = { ...RUN, permanently: FLAG };
-const UPSERT: OptionRules = { ...RUN, on: LIST, update: LIST };
+const UPSERT: OptionRules = {
+  ...RUN,
+  on: [(on) => typeof on === "string" || Array.isArray(on), "a list of fields, or an index's name"],
+  update: LIST,
+};
 const INSERT_MANY: OptionRules = {
   ...RUN,
   ignoreConflicts: FLAG,
