@@ -5,7 +5,7 @@ import { storableText } from "../shape/formats/storable.ts";
 import type { Value } from "./compile/encode.ts";
 import { asSql, deferred, type Fragment, Sql, trusted } from "./fragment.ts";
 import { params } from "./params.ts";
-import { TypedValue } from "./typed-value.ts";
+import { type SqlValue, TypedValue } from "./typed-value.ts";
 
 /**
  * No array is one. It is here so that the compiler's error for an array names the way out.
@@ -40,7 +40,9 @@ export interface SqlTag {
   /** A parameter that holds the value as JSON. `null` is JSON's null, not SQL's. */
   json(value: unknown): Fragment;
   /** A parameter encoded as the column type stores it, and on Postgres cast to that type. */
-  value<T>(value: NoInfer<T> | null, column: Column<T>): Fragment;
+  value<T>(value: NoInfer<T>, column: Column<T>): SqlValue<T>;
+  /** The same, for a value that may be NULL. */
+  value<T>(value: NoInfer<T> | null, column: Column<T>): SqlValue<T | null>;
   /** One fragment for each dialect. */
   dialect(fragments: { readonly sqlite: Fragment; readonly postgres: Fragment }): Fragment;
   /** Splices text in as SQL. Never give it text that a user could have written. */
@@ -101,7 +103,8 @@ const helpers: { [Name in keyof SqlTag]: SqlTag[Name] } = {
       ? new Sql(undefined, [trusted(" where "), combine(conditions, "and", "where")])
       : trusted(""),
   json: (value) => new TypedValue(value, JSON_VALUE, false),
-  value: (value, column) => new TypedValue(value, columnType(column, "sql.value"), true),
+  value: (value: unknown, column: unknown) =>
+    new TypedValue(value, columnType(column, "sql.value"), true),
   dialect(fragments) {
     const sqlite = asSql(fragments?.sqlite, "sql.dialect's sqlite");
     const postgres = asSql(fragments.postgres, "sql.dialect's postgres");

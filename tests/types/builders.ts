@@ -69,6 +69,17 @@ is<{
     }),
   ),
 );
+const me = sql.value(7, t.int);
+is<{ me: number; note: string | null; state: "a" | "b" }>()(
+  rowOf(select({ me, note: sql.value(note, t.text), state: sql.value("a", t.enum(["a", "b"])) })),
+);
+is<number>()(rowOf(select(me)));
+[me].push(sql.value("a", t.text), sql`1`);
+insertInto(posts).select(
+  select({ authorId: users.c.id, title: "Hi", state: sql.value("live", t.enum(["live"])) }).from(
+    users,
+  ),
+);
 // @ts-expect-error: a name is no column
 select("title");
 // @ts-expect-error: undefined is no constant
