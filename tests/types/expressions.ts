@@ -115,6 +115,9 @@ for (const search of [contains, startsWith, endsWith, like]) {
   where({ title: search("a"), price: search("1") });
 }
 
+where({ id: ne(1), views: lte(1), price: isNotNull(), title: like("a%") });
+where({ title: and(startsWith("a"), endsWith("z")), createdAt: eq(select(min(c.createdAt))) });
+
 is<Condition>()(exists(ids));
 is<Condition>()(exists(sql`select 1`));
 
