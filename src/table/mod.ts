@@ -31,18 +31,11 @@ export type { Expression } from "./expression/operand.ts";
 export { asc, desc, type Order } from "./expression/order.ts";
 export { contains, endsWith, like, startsWith } from "./expression/text-search.ts";
 export type { Where } from "./expression/where.ts";
+export type { NumberedPage } from "./page/numbered-page.ts";
 export type { Page } from "./page/page.ts";
-export {
-  belongsTo,
-  hasMany,
-  hasOne,
-  type Loaded,
-  manyToMany,
-  type Relation,
-  type With,
-} from "./relation/relation.ts";
+export { belongsTo, hasMany, hasOne, manyToMany } from "./relation/relation.ts";
+export type { Loaded, Relation, With } from "./relation/relation-types.ts";
 export type * from "./signature-types.ts";
 export type { ListOptions } from "./store/find-options.ts";
-export type { NumberedPage } from "./store/read/reads.ts";
 export { store } from "./store/store.ts";
 export type { BatchStore, Store, StoreOf } from "./store/store-interface.ts";

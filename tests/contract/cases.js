@@ -1,3 +1,4 @@
+import { cases as articleList } from "./article-list.js";
 import { cases as bulkWrites } from "./bulk-writes.js";
 import { cases as errors } from "./errors.js";
 import { cases as expectedRows } from "./expected-rows.js";
@@ -7,6 +8,7 @@ import { cases as iterators } from "./iterators.js";
 import { cases as lists } from "./lists.js";
 import { cases as migrations } from "./migrations.js";
 import { cases as properties } from "./properties.js";
+import { cases as relations } from "./relations.js";
 import { cases as scripts } from "./scripts.js";
 import { cases as settings } from "./settings.js";
 import { cases as shapes } from "./shapes.js";
@@ -36,6 +38,8 @@ export const cases = [
   ...expectedRows,
   ...storeBatches,
   ...bulkWrites,
+  ...relations,
+  ...articleList,
   ...tableAnswers,
   ...sqliteHiddenTables,
   ...generated,

@@ -4,6 +4,7 @@ import { FieldSql, type SourceSql } from "../define/source.ts";
 import { byDialect } from "../dialects.ts";
 import { comparable, enclosed, typeOf } from "../expression/operand.ts";
 import { type Sort, sortSql } from "../expression/order.ts";
+import { under } from "../relation/parent.ts";
 import { commas, conditionClause, listClause, NOTHING, rangeClause } from "./clauses.ts";
 import { type Item, itemList, type Output } from "./selection.ts";
 
@@ -69,7 +70,7 @@ export function selectText(parts: SelectParts): Fragment {
       canBeNull,
     );
   });
-  return new Sql(undefined, [
+  const text = new Sql(undefined, [
     trusted(distinct === true ? "select distinct " : "select "),
     on ? byDialect(({ distinctOn }) => distinctOn(on)) : NOTHING,
     itemList(parts.output),
@@ -81,4 +82,6 @@ export function selectText(parts: SelectParts): Fragment {
     rangeClause(parts.limit, parts.offset),
     lock ? byDialect((syntax) => trusted(syntax.lock(lock))) : NOTHING,
   ]);
+  // A relation in here would be taken for one of the store around it.
+  return under(undefined, text);
 }

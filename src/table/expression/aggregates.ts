@@ -7,6 +7,9 @@ import { asSql, type Fragment, type Query, Sql, trusted } from "../../sql/fragme
 import { sql } from "../../sql/tag.ts";
 import { commas } from "../builder/clauses.ts";
 import { byDialect } from "../dialects.ts";
+import { countRelated } from "../relation/parent.ts";
+import { RelationSpec } from "../relation/relation.ts";
+import type { Relation } from "../relation/relation-types.ts";
 import {
   comparable,
   type Expression,
@@ -26,13 +29,14 @@ function aggregate<T>(name: string, given: unknown): Query<T> {
   return typed(sql`${trusted(name)}(${comparable(enclosed(expression), type)})`, type, true);
 }
 
-/** How many rows there are, or in how many the expression is not NULL. */
+/** How many rows there are, in how many the expression is not NULL, or how many a relation has. */
 export function count(
-  expression?: Fragment,
+  expression?: Fragment | Relation<readonly unknown[], unknown>,
   options: { readonly distinct?: boolean | undefined } = {},
 ): Query<number> {
   checkOptions(options, { distinct: FLAG });
   if (expression === undefined && !options.distinct) return sql`count(*)`.into(int);
+  if (expression instanceof RelationSpec && !options.distinct) return countRelated(expression);
   const counted = asSql(expression, "count");
   if (!options.distinct) return sql`count(${enclosed(counted)})`.into(int);
   return sql`count(distinct ${comparable(enclosed(counted), typeOf(counted))})`.into(int);

@@ -1,8 +1,11 @@
 import { misuse } from "../../error/db-error.ts";
-import { asSql, type Fragment } from "../../sql/fragment.ts";
+import { asSql, type Fragment, type Query } from "../../sql/fragment.ts";
 import { type List, ListSql } from "../../sql/in-args.ts";
 import { sql } from "../../sql/tag.ts";
 import type { SourceSql } from "../define/source.ts";
+import { hasRelated } from "../relation/parent.ts";
+import { RelationSpec } from "../relation/relation.ts";
+import type { Relation } from "../relation/relation-types.ts";
 import {
   type Combined,
   type Condition,
@@ -115,7 +118,11 @@ export function not(part: unknown): unknown {
 }
 
 /** Whether a query has any row. */
-export function exists(query: Fragment): Condition {
+export function exists(query: Fragment): Condition;
+/** Whether a relation has any row: for a store's `where`, `orderBy` or `with`. */
+export function exists(relation: Relation<unknown, unknown>): Query<boolean>;
+export function exists(query: unknown): Condition {
+  if (query instanceof RelationSpec) return hasRelated(query);
   return condition(sql`exists (${asSql(query, "exists")})`);
 }
 

@@ -1,12 +1,9 @@
 import { DbError } from "../../error/db-error.ts";
-import { scanMaybe } from "../../run/query/scan.ts";
-import { RowType } from "../../shape/row.ts";
-import { type Fragment, type Query, trusted } from "../../sql/fragment.ts";
+import type { Fragment } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
 import { conditionClause } from "../builder/clauses.ts";
-import { SYNTAXES } from "../dialects.ts";
 import type { ScopedTable } from "../store/scoped-table.ts";
-import { checksum, MARK, type Mark, type Position, paramOf, writeCursor } from "./cursor.ts";
+import { checksum, type Mark, type Position, paramOf, writeCursor } from "./cursor.ts";
 import type { FieldSort } from "./total-order.ts";
 
 /** Servers commonly refuse a request line of 8 KB, and clients a header of 16 KB with two links. */
@@ -36,30 +33,33 @@ export function shortCursor(
 /** Whether a cursor's row must be read to know its place. */
 export const needsRow = (marks: readonly Mark[]): boolean => marks.some(isHashed);
 
-/** The marks in full, from their row. Rejects with `invalid_input` if that is gone or changed. */
-export async function fullMarks(
+/** The conditions that a row has the key that is among these marks. */
+export function hasMarkedKey(
   scoped: ScopedTable,
   order: readonly FieldSort[],
   marks: readonly Mark[],
-  conditions: readonly Fragment[],
-  signal: AbortSignal | undefined,
-): Promise<Mark[]> {
-  const { exactly } = SYNTAXES[scoped.db.dialect];
-  const list = order.map(({ by }, i) => `${exactly(scoped.column(by).text)} as "mark${i}"`);
-  const shape = new RowType(
-    order.map((_, i) => [`mark${i}`, MARK] as const),
-    false,
-  );
-  const key = order.flatMap(({ by }, i) =>
+): Fragment[] {
+  return order.flatMap(({ by }, i) =>
     scoped.info.key.includes(by) ? sql`${scoped.column(by)} = ${paramOf(marks[i] as string)}` : [],
   );
-  const where = conditionClause("where", [...key, ...conditions]);
-  const query = sql`select ${trusted(list.join(", "))} from ${scoped.table}${where}`.into(shape);
-  const row = await scanMaybe(scoped.db, query as Query<Record<string, Mark>>, { signal });
-  const found = Object.values(row ?? {});
-  const isSame = (mark: Mark, i: number): boolean =>
-    !isHashed(mark) || mark === hashed(found[i] ?? "");
-  if (row && marks.every(isSame)) return found;
+}
+
+/** What each mark stands for in a query: a parameter, or for a hash the value in the cursor's row. */
+export function markValues(
+  scoped: ScopedTable,
+  order: readonly FieldSort[],
+  marks: readonly Mark[],
+): unknown[] {
+  return marks.map((mark, i) => {
+    if (!isHashed(mark)) return mark && paramOf(mark);
+    const where = conditionClause("where", hasMarkedKey(scoped, order, marks));
+    return sql`(select ${scoped.column((order[i] as FieldSort).by)} from ${scoped.table}${where})`;
+  });
+}
+
+/** Throws `invalid_input` unless a cursor's row was `found`, with the values that it has hashes of. */
+export function checkHashes(marks: readonly Mark[], found: readonly Mark[] | undefined): void {
+  if (found && marks.every((mark, i) => !isHashed(mark) || mark === hashed(found[i] ?? ""))) return;
   const problem = "The row that the cursor stands by is gone or has changed";
   throw new DbError("invalid_input", `${problem}: start again from the first page`);
 }

@@ -1,16 +1,22 @@
 import { DbError, misuse } from "../../error/db-error.ts";
-import { scanAll } from "../../run/query/scan.ts";
-import { quoteName } from "../../sql/tag.ts";
+import { trusted } from "../../sql/fragment.ts";
+import { quoteName, sql } from "../../sql/tag.ts";
+import { conditionClause } from "../builder/clauses.ts";
 import { wholeNumber } from "../define/option-rules.ts";
 import { keyOf } from "../define/table-info.ts";
-import { complete } from "../relation/load-relations.ts";
+import { withRelations } from "../relation/attach-relations.ts";
+import { about } from "../relation/link.ts";
 import type { ListOptions } from "../store/find-options.ts";
+import type { Part, PartRows } from "../store/read/part.ts";
 import type { AnyRow } from "../store/read/projection.ts";
+import type { Read } from "../store/read/read.ts";
+import { readCall } from "../store/read/read-call.ts";
 import { planRead, type Shaping } from "../store/read/read-plan.ts";
 import type { ScopedTable } from "../store/scoped-table.ts";
+import { runCall } from "../store/store-call.ts";
 import { type Mark, type Position, readCursor, writeCursor } from "./cursor.ts";
-import { fullMarks, needsRow, shortCursor } from "./long-cursor.ts";
-import { markName, pageQuery } from "./page-query.ts";
+import { checkHashes, hasMarkedKey, needsRow, shortCursor } from "./long-cursor.ts";
+import { marksOf, pageQuery } from "./page-query.ts";
 import { FieldSort, totalOrder } from "./total-order.ts";
 
 /** Some rows, and the cursors of their neighbours. */
@@ -46,13 +52,13 @@ function describeOrder({ db, info }: ScopedTable, order: readonly FieldSort[]): 
 }
 
 /** One keyset page, of all further rows if `limit` is absent. Its cursors are short if `isForLinks`. */
-export async function readPage(
+export function readPage(
   scoped: ScopedTable,
   options: Listing,
   limit: number | undefined,
   isForLinks = false,
-): Promise<Page<AnyRow>> {
-  const { after, before, offset = 0, signal } = options;
+): Read<Page<AnyRow>> {
+  const { after, before, offset = 0 } = options;
   const isBackward = before !== undefined;
   const cursor = isBackward ? before : after;
   if ((isBackward && after !== undefined) || (cursor !== undefined && offset !== 0)) {
@@ -76,24 +82,41 @@ export async function readPage(
       : Math.min(wholeNumber(limit, "limit") + 1, Number.MAX_SAFE_INTEGER);
   const isIncluded = (from?.side === "after") === isBackward;
   const conditions = scoped.matching(options);
-  let marks = from?.marks ?? [];
-  if (needsRow(marks)) marks = await fullMarks(scoped, order, marks, conditions, signal);
-  const query = pageQuery(plan, travel, conditions, { marks, isIncluded, limit: most, offset });
-  const rows = await scanAll(scoped.db, query, { signal });
-
-  const hasMore = rows.length === most && !!rows.pop();
-  if (isBackward) rows.reverse();
-  const beside = (row: AnyRow | undefined, side: Position["side"]): string | undefined => {
-    if (!row) return cursor;
-    const position = { side, marks: order.map((_, i) => row[markName(i)] as Mark) };
-    return isForLinks
-      ? shortCursor(scoped, order, position, described)
-      : writeCursor(position, described);
+  const marks = from?.marks ?? [];
+  const { text, outputs, shape } = marksOf(scoped, order);
+  const marksIn = (found: PartRows | undefined): Mark[] | undefined =>
+    found?.as(shape).map((row) => Object.values(row) as Mark[])[0];
+  const cursorRow = (): Part => {
+    const where = conditionClause("where", [...hasMarkedKey(scoped, order, marks), ...conditions]);
+    const query = sql`select ${trusted(text)} from ${scoped.table}${where}`.into(shape);
+    return { query: about(scoped, query), outputs };
   };
-  const hasPrev = isBackward ? hasMore : cursor !== undefined || offset > 0;
-  const next = isBackward || hasMore ? beside(rows.at(-1), "after") : undefined;
-  const prev = hasPrev ? beside(rows[0], "before") : undefined;
-  return { rows: await complete(plan, rows, signal, true), next, prev };
+  return {
+    plan,
+    main: pageQuery(plan, travel, conditions, { marks, isIncluded, limit: most, offset }),
+    limit,
+    extra: needsRow(marks) ? cursorRow : undefined,
+    finish({ main, extra, related }) {
+      if (extra) checkHashes(marks, marksIn(extra));
+      const found = (main as PartRows).first(limit);
+      const hasMore = found !== main;
+      const beside = (side: Position["side"]): string | undefined => {
+        if (!found.length) return cursor;
+        const edge = found.at((side === "after") === isBackward ? 0 : found.length - 1);
+        const position = { side, marks: marksIn(edge) as Mark[] };
+        return isForLinks
+          ? shortCursor(scoped, order, position, described)
+          : writeCursor(position, described);
+      };
+      const hasPrev = isBackward ? hasMore : cursor !== undefined || offset > 0;
+      const rows = withRelations(plan, found, related);
+      return {
+        rows: isBackward ? rows.reverse() : rows,
+        next: isBackward || hasMore ? beside("after") : undefined,
+        prev: hasPrev ? beside("before") : undefined,
+      };
+    },
+  };
 }
 
 /** Every row from a position on, a page at a time. It holds no connection between pages. */
@@ -112,7 +135,8 @@ export async function* walk(
     options.limit === undefined ? Number.POSITIVE_INFINITY : wholeNumber(options.limit, "limit");
   let position = options;
   while (left > 0) {
-    const { rows, next } = await readPage(scoped, position, Math.min(left, batchSize));
+    const read = readPage(scoped, position, Math.min(left, batchSize));
+    const { rows, next } = await runCall(scoped.db, readCall(read), options.signal);
     yield* rows;
     left = next === undefined ? 0 : left - rows.length;
     position = { ...options, offset: undefined, after: next };

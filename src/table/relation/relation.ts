@@ -1,75 +1,38 @@
 import { checkOptions, FLAG, isRecord, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
-import type { Flat } from "../define/infer.ts";
 import { CHECKED_LATER, LIST, RECORD } from "../define/option-rules.ts";
 import { asTable, type Table, TableSql } from "../define/table.ts";
-import { type FieldInfo, fieldsNamed, keyOf, type TableInfo } from "../define/table-info.ts";
+import {
+  type FieldInfo,
+  fieldNamed,
+  fieldsNamed,
+  keyOf,
+  type TableInfo,
+} from "../define/table-info.ts";
 import type { FieldName } from "../define/table-options.ts";
-import type { Order } from "../expression/order.ts";
-import type { Where } from "../expression/where.ts";
+import type {
+  Item,
+  Junction,
+  Kept,
+  Link,
+  Loaded,
+  ManyOptions,
+  NoRelations,
+  Relation,
+  RelationOptions,
+  RequiredOption,
+  With,
+} from "./relation-types.ts";
 
-/** Carries what a relation loads and needs, for the type checker only. */
-export declare const RELATED: unique symbol;
+type Options = ManyOptions<Record<string, unknown>, string, object, string, string, string> &
+  RequiredOption<boolean>;
 
-/** How to find a row's related rows, for a `with`. It is a plain value, to keep and reuse. */
-export interface Relation<Result, Needs = never> {
-  /** @internal */
-  readonly [RELATED]: { readonly result: Result; readonly needs: Needs };
+function checkPluck({ table, options }: RelationSpec): void {
+  if (options.pluck === undefined) return;
+  fieldNamed(TableSql.info(table), options.pluck, "pluck");
+  if (!options.select && !options.omit && !options.with) return;
+  throw misuse("pluck gives one field's values in place of rows: it takes no select, omit or with");
 }
-
-/** Relations to load onto a row, each under its name. */
-export type With<Row> = { readonly [name: string]: Relation<unknown, keyof Row> };
-
-/**
- * No relations.
- * @internal
- */
-export type NoRelations = Record<never, never>;
-
-/** The selected fields of a row, with its relations. */
-export type Loaded<Row, Selected extends keyof Row, W> = Flat<
-  Pick<Row, Selected> & {
-    -readonly [Name in keyof W]: W[Name] extends Relation<infer Result, unknown> ? Result : never;
-  }
->;
-
-/**
- * One field's name, or several for a composite key.
- * @internal
- */
-export type Link<Name> = Name | readonly Name[];
-
-/**
- * What every relation takes.
- * @internal
- */
-export interface RelationOptions<Row, Selected, W, Key> {
-  /** What the related rows must match. */
-  readonly where?: Where<Row> | undefined;
-  /** Their fields to return; all by default. */
-  readonly select?: readonly Selected[] | undefined;
-  /** Their own relations. */
-  readonly with?: W | undefined;
-  /** Includes those that were soft-deleted. */
-  readonly withDeleted?: boolean | undefined;
-  /** The fields that the foreign key refers to, if they are not that table's key. */
-  readonly key?: Link<Key> | undefined;
-  /** A scope for these rows and theirs in place of the store's, or `false` for none. */
-  readonly scope?: { readonly [F in keyof Row]?: NonNullable<Row[F]> } | false;
-}
-
-/**
- * What a relation of many rows takes.
- * @internal
- */
-export interface ManyOptions<Row, Selected, W, Key> extends RelationOptions<Row, Selected, W, Key> {
-  /** Their order; by their key after that, and by default. */
-  readonly orderBy?: readonly Order<FieldName<Row>>[] | undefined;
-  /** The most rows for each parent. */
-  readonly limit?: number | undefined;
-}
-
-type Options = ManyOptions<Record<string, unknown>, string, object, string>;
 
 /** The one class behind {@linkcode Relation}. */
 export class RelationSpec {
@@ -84,6 +47,7 @@ export class RelationSpec {
   readonly through: readonly [table: TableSql, to: readonly FieldInfo[]] | undefined;
 
   constructor(spec: RelationSpec) {
+    checkPluck(spec);
     this.table = spec.table;
     this.yields = spec.yields;
     this.options = { ...spec.options };
@@ -96,13 +60,15 @@ export class RelationSpec {
 const RULES: OptionRules = {
   where: CHECKED_LATER,
   select: LIST,
+  omit: LIST,
   with: RECORD,
   withDeleted: FLAG,
   key: CHECKED_LATER,
   scope: [(scope) => scope === false || isRecord(scope), "an object of fields, or false"],
 };
+const PARENT_RULES: OptionRules = { ...RULES, required: FLAG };
 const ONE_RULES: OptionRules = { ...RULES, orderBy: LIST };
-const MANY_RULES: OptionRules = { ...ONE_RULES, limit: CHECKED_LATER };
+const MANY_RULES: OptionRules = { ...ONE_RULES, limit: CHECKED_LATER, pluck: CHECKED_LATER };
 const JUNCTION_RULES: OptionRules = {
   ...MANY_RULES,
   through: CHECKED_LATER,
@@ -136,14 +102,22 @@ export function belongsTo<
   ForeignKey extends string,
   Selected extends FieldName<Row> = FieldName<Row>,
   W extends With<Row> = NoRelations,
+  Omitted extends FieldName<Row> = never,
+  IsRequired extends boolean = false,
 >(
   table: Table<Row>,
   foreignKey: Link<ForeignKey>,
-  options?: RelationOptions<NoInfer<Row>, Selected, W, FieldName<NoInfer<Row>>>,
-): NoInfer<Relation<Loaded<Row, Selected, W> | null, ForeignKey>>;
+  options?: RelationOptions<NoInfer<Row>, Selected, W, FieldName<NoInfer<Row>>, Omitted> &
+    RequiredOption<IsRequired>,
+): NoInfer<
+  Relation<
+    Loaded<Row, Kept<Selected, Omitted>, W> | (IsRequired extends true ? never : null),
+    ForeignKey
+  >
+>;
 export function belongsTo(given: unknown, foreignKey: Link<string>, options: object = {}): unknown {
   const table = asTable(given, "belongsTo");
-  checkOptions(options, RULES);
+  checkOptions(options, PARENT_RULES);
   const link = linkFields(TableSql.info(table), (options as Options).key, "belongsTo");
   return new RelationSpec({
     table,
@@ -161,11 +135,12 @@ export function hasOne<
   Selected extends FieldName<Row> = FieldName<Row>,
   W extends With<Row> = NoRelations,
   Key extends string = never,
+  Omitted extends FieldName<Row> = never,
 >(
   table: Table<Row>,
   foreignKey: Link<FieldName<NoInfer<Row>>>,
-  options?: Omit<ManyOptions<NoInfer<Row>, Selected, W, Key>, "limit">,
-): NoInfer<Relation<Loaded<Row, Selected, W> | null, Key>>;
+  options?: Omit<ManyOptions<NoInfer<Row>, Selected, W, Key, Omitted, never>, "limit" | "pluck">,
+): NoInfer<Relation<Loaded<Row, Kept<Selected, Omitted>, W> | null, Key>>;
 export function hasOne(table: unknown, foreignKey: unknown, options: object = {}): unknown {
   return children("hasOne", table, foreignKey, options);
 }
@@ -176,26 +151,15 @@ export function hasMany<
   Selected extends FieldName<Row> = FieldName<Row>,
   W extends With<Row> = NoRelations,
   Key extends string = never,
+  Omitted extends FieldName<Row> = never,
+  Plucked extends FieldName<Row> = never,
 >(
   table: Table<Row>,
   foreignKey: Link<FieldName<NoInfer<Row>>>,
-  options?: ManyOptions<NoInfer<Row>, Selected, W, Key>,
-): NoInfer<Relation<Loaded<Row, Selected, W>[], Key>>;
+  options?: ManyOptions<NoInfer<Row>, Selected, W, Key, Omitted, Plucked>,
+): NoInfer<Relation<Item<Row, Kept<Selected, Omitted>, W, Plucked>[], Key>>;
 export function hasMany(table: unknown, foreignKey: unknown, options: object = {}): unknown {
   return children("hasMany", table, foreignKey, options);
-}
-
-/**
- * The table that pairs the rows of two others.
- * @internal
- */
-export interface Junction<Row> {
-  /** That table. */
-  readonly through: Table<Row>;
-  /** Its fields that refer to the parent. */
-  readonly from: Link<FieldName<NoInfer<Row>>>;
-  /** Its fields that refer to the related table's key. */
-  readonly to: Link<FieldName<NoInfer<Row>>>;
 }
 
 /** The rows of `table` that a junction pairs with a row. Conditions may name either's columns. */
@@ -205,10 +169,12 @@ export function manyToMany<
   Selected extends FieldName<Row> = FieldName<Row>,
   W extends With<Row> = NoRelations,
   Key extends string = never,
+  Omitted extends FieldName<Row> = never,
+  Plucked extends FieldName<Row> = never,
 >(
   table: Table<Row>,
-  options: Junction<Pair> & ManyOptions<NoInfer<Row>, Selected, W, Key>,
-): NoInfer<Relation<Loaded<Row, Selected, W>[], Key>>;
+  options: Junction<Pair> & ManyOptions<NoInfer<Row>, Selected, W, Key, Omitted, Plucked>,
+): NoInfer<Relation<Item<Row, Kept<Selected, Omitted>, W, Plucked>[], Key>>;
 export function manyToMany(given: unknown, junction: object): unknown {
   const table = asTable(given, "manyToMany");
   checkOptions(junction, JUNCTION_RULES);

@@ -91,10 +91,9 @@ export class ScopedTable {
     });
   }
 
-  /** The row that was asked for by key. Throws `not_found` if there was none. */
-  found<T>(row: T | undefined, which = "row"): T {
-    if (row !== undefined) return row;
+  /** The error for a row that was asked for by key, and is not there. */
+  notFound(): DbError {
     const { name } = this.info;
-    throw new DbError("not_found", `${name} has no ${which} with that key`, { table: name });
+    return new DbError("not_found", `${name} has no row with that key`, { table: name });
   }
 }

@@ -17,7 +17,9 @@ export class StoreBase {
     this.#isForBatch = isForBatch;
   }
 
-  protected get scoped(): ScopedTable {
+  /** The table, for a method that makes many calls. Throws `misuse` under `forBatch`. */
+  protected unbatched(method: string): ScopedTable {
+    if (this.#isForBatch) throw misuse(`${method} makes many calls, so it can't go in a batch`);
     return this.#scoped;
   }
 
@@ -32,14 +34,13 @@ export class StoreBase {
   protected call<T>(
     options: RunOptions | undefined,
     rules: OptionRules,
-    plan: (scoped: ScopedTable, options: object) => StoreCall<T> | Promise<T>,
+    plan: (scoped: ScopedTable, options: object) => StoreCall<T>,
   ): Promise<T> {
     const scoped = this.#scoped;
     const { db } = scoped;
     try {
       if (options !== undefined) checkOptions(options, rules);
       const call = plan(scoped, options ?? NO_OPTIONS);
-      if (call instanceof Promise) return watched(db, call);
       if (!this.#isForBatch) return watched(db, runCall(db, call, options?.signal));
       if (options?.signal) throw misuse("A call in a batch takes no signal: give that to batch");
       return new PendingStoreCall(db, call) as never;

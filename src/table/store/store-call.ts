@@ -23,9 +23,11 @@ export interface StoreCall<T> {
   /** A query with a row for each that the call finds or changes. It may be one of `queries`. */
   readonly counted?: Fragment | undefined;
   /** For a call about one row: the error if `finish` finds none, or in a batch if `counted` does. */
-  readonly missing?: () => DbError;
+  readonly missing?: (() => DbError) | undefined;
   /** Set if even a single query needs a batch to be all or nothing. */
   readonly needsBatch?: boolean;
+  /** Outside a batch, gives the answer of its one query in another way. */
+  readonly runAlone?: ((signal: AbortSignal | undefined) => Promise<unknown>) | undefined;
 }
 
 /** The row among the answers of a query by key, if there is one. Throws `too_many_rows`. */
@@ -96,6 +98,7 @@ export async function runCall<T>(
 ): Promise<T> {
   const { queries, read = rowsOrSummary } = call;
   const options = signal && { signal };
+  if (call.runAlone) return finished(call, [await call.runAlone(signal)]);
   if (queries.length === 1 && !call.needsBatch) {
     return finished(call, [await runQuery(db, queries[0] as Fragment, read, options)]);
   }

@@ -8,7 +8,7 @@ import type { StoreWrites } from "./write/store-writes.ts";
  * for an unknown field or option, and `invalid_input` for a value of the wrong type.
  */
 export interface Store<Row, R extends Roles = Roles, Scoped = never>
-  extends StoreReads<Row, R, Scoped>,
+  extends StoreReads<Row, R, Scoped, false>,
     StoreWrites<Row, R, Scoped, false> {
   /** The same methods, each of which returns its call for `batch` to run, and throws for bad input. */
   readonly forBatch: BatchStore<Row, R, Scoped>;
@@ -16,7 +16,8 @@ export interface Store<Row, R extends Roles = Roles, Scoped = never>
 
 /** A store's `forBatch`: its methods but `iterate`, as calls that have yet to run. */
 export interface BatchStore<Row, R extends Roles = Roles, Scoped = never>
-  extends StoreWrites<Row, R, Scoped, true> {}
+  extends Omit<StoreReads<Row, R, Scoped, true>, "iterate">,
+    StoreWrites<Row, R, Scoped, true> {}
 
 /** A table's store, as in `StoreOf<typeof posts>`; `Scoped` names the fields of its scope. */
 export type StoreOf<T extends Table, Scoped extends keyof InferRow<T> = never> = Store<

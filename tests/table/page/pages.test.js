@@ -229,7 +229,7 @@ onEngines("a cursor of the first format is still written and read", async ({ db,
 
 onEngines("numbered pages have a total, also past the last", async ({ db, by }) => {
   const { users } = await blog({ db, by });
-  await failure(users.numberedPage({ offset: 2 }), "invalid_input", /no offset/);
+  await failure(users.numberedPage({ offset: 2, page: 1 }), "invalid_input", /not both/);
   await failure(users.page({ after: null }), "invalid_input", /undefined for the first page/);
   const page = async (number) => {
     const { rows, total, pages } = await users.numberedPage({ page: number, limit: 2 });

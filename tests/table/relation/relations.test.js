@@ -10,7 +10,7 @@ const tagged = (options) =>
   manyToMany(tags, { through: postTags, from: "postId", to: "tagId", ...options });
 
 onEngines(
-  "relations nest, with one query each and only the fields asked for",
+  "relations nest, in one statement and with only the fields asked for",
   async ({ db, by, queries }) => {
     const all = (await blog({ db, by })).users;
     queries.length = 0;
@@ -45,7 +45,7 @@ onEngines(
       },
       { name: "Cy", manager: { name: "Ann" }, latest: null, posts: [] },
     ]);
-    assert.equal(queries.length, 5);
+    assert.equal(queries.length, 1);
   },
 );
 
@@ -126,7 +126,7 @@ onEngines(
         [[], [1, 2]],
       ],
     );
-    assert.equal(queries.length, 3);
+    assert.equal(queries.length, 1);
     const children = await store(db, b).find({
       orderBy: ["id"],
       with: { a: belongsTo(a, ["x", "y"]) },

@@ -1,5 +1,6 @@
 import { BoundedCache } from "../../../primitives/bounded-cache.ts";
-import type { RowType } from "../../../shape/row.ts";
+import type { ColumnType } from "../../../shape/column.ts";
+import { RowType } from "../../../shape/row.ts";
 import { type Sql, trusted } from "../../../sql/fragment.ts";
 import { quoteName } from "../../../sql/tag.ts";
 import { shapeOf } from "../../define/source.ts";
@@ -9,6 +10,9 @@ import type { ScopedTable } from "../scoped-table.ts";
 /** A row as a store holds it. */
 export type AnyRow = Record<string, unknown>;
 
+/** A column of a query's result. */
+export type Output = readonly [name: string, type: ColumnType];
+
 /** Some of a table's fields, ready to be read. */
 export interface Projection {
   readonly fields: readonly FieldInfo[];
@@ -16,6 +20,8 @@ export interface Projection {
   /** Their qualified columns, as text and as a fragment. */
   readonly text: string;
   readonly list: Sql;
+  /** The columns that this list gives. */
+  readonly outputs: readonly Output[];
   /** The clause that returns them from a write. */
   readonly returning: Sql;
 }
@@ -43,7 +49,7 @@ export function signature(fields: readonly FieldInfo[]): string {
 }
 
 /** Whether a field is selected as text, because the driver would round it as an integer. */
-export const isReadAsText = (scoped: ScopedTable, { type }: FieldInfo): boolean =>
+export const isReadAsText = (scoped: ScopedTable, { type }: Pick<FieldInfo, "type">): boolean =>
   scoped.roundsIntegers && type.codec.kind === "bigint";
 
 /** The projection of these fields. It is the same object each time, so its decoder is reused. */
@@ -64,13 +70,19 @@ export function projectionOf(scoped: ScopedTable, fields = scoped.info.fields): 
     // SQLite doesn't promise what an unnamed column of `returning` is called.
     const returning = trusted(` returning ${named.join(", ")}`);
     const shape = shapeOf(items.map(({ field }) => field));
-    return { fields, shape, text, list: trusted(text), returning };
+    const outputs = items.map(({ field }): Output => [field.column, field.type]);
+    return { fields, shape, text, list: trusted(text), outputs, returning };
   });
 }
 
-/** A new row with only these fields. */
-export function pick(row: AnyRow, fields: readonly FieldInfo[]): AnyRow {
-  const picked: AnyRow = {};
-  for (const { name } of fields) picked[name] = row[name];
-  return picked;
+/** The shape that reads only these of a projection's fields. It is the same object each time. */
+export function narrowedShape(
+  { info, engine }: ScopedTable,
+  { fields, shape }: Projection,
+  kept: readonly FieldInfo[],
+): RowType {
+  return remembered(info, `${engine} ${signature(kept)} among ${signature(fields)}`, () => {
+    const entries = shape.fields.filter((_, i) => kept.includes(fields[i] as FieldInfo));
+    return new RowType(entries, false);
+  });
 }

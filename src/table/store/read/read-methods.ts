@@ -2,15 +2,18 @@ import { checkOptions, FLAG, type OptionRules } from "../../../arguments/check-o
 import { DbError } from "../../../error/db-error.ts";
 import { RUN_OPTIONS as RUN } from "../../../run/database/options.ts";
 import { CHECKED_LATER, LIST, RECORD, wholeNumber } from "../../define/option-rules.ts";
+import { readNumberedPage } from "../../page/numbered-page.ts";
 import { type Listing, PAGE_SIZE, readPage, walk } from "../../page/page.ts";
-import { loadOnto } from "../../relation/load-relations.ts";
+import { loadOnto } from "../../relation/load.ts";
 import { StoreBase } from "../store-base.ts";
+import { onlyRow } from "../store-call.ts";
 import type { AnyRow } from "./projection.ts";
-import { planRead } from "./read-plan.ts";
-import { anyMatching, countMatching, findRows, getRow, readNumberedPage } from "./reads.ts";
+import { mapRead } from "./read.ts";
+import { countedCall, readCall } from "./read-call.ts";
+import { countQuery, existsQuery, findRows, getRow } from "./reads.ts";
 
 const FILTER: OptionRules = { ...RUN, withDeleted: FLAG, where: CHECKED_LATER };
-const GET: OptionRules = { ...RUN, withDeleted: FLAG, select: LIST, with: RECORD };
+const GET: OptionRules = { ...RUN, withDeleted: FLAG, select: LIST, omit: LIST, with: RECORD };
 const ORDERED: OptionRules = { ...FILTER, ...GET, orderBy: LIST };
 const ONE: OptionRules = {
   ...ORDERED,
@@ -38,53 +41,55 @@ export class ReadMethods extends StoreBase {
   }
 
   find(options?: object): Promise<AnyRow[]> {
-    return this.call(options, FIND, (scoped, it) => findRows(scoped, unnumbered(it)));
+    return this.call(options, FIND, (scoped, it) => countedCall(findRows(scoped, unnumbered(it))));
   }
 
   findOne(options?: object): Promise<AnyRow | undefined> {
-    return this.call(
-      options,
-      ONE,
-      async (scoped, it) => (await findRows(scoped, { ...unnumbered(it), limit: 1 }))[0],
+    return this.call(options, ONE, (scoped, it) =>
+      countedCall(mapRead(findRows(scoped, { ...unnumbered(it), limit: 1 }), (rows) => rows[0])),
     );
   }
 
   count(options?: object): Promise<number> {
-    return this.call(options, FILTER, countMatching);
+    return this.call(options, FILTER, (scoped, it) => ({
+      queries: [countQuery(scoped, it)],
+      finish: onlyRow<number>,
+    }));
   }
 
   exists(options?: object): Promise<boolean> {
-    return this.call(options, FILTER, anyMatching);
+    return this.call(options, FILTER, (scoped, it) => ({
+      queries: [existsQuery(scoped, it)],
+      finish: onlyRow<boolean>,
+    }));
   }
 
   page(options?: object): Promise<unknown> {
-    return this.call(options, FIND, (scoped, it) =>
-      readPage(
-        scoped,
-        unnumbered(it),
-        wholeNumber((it as Listing).limit ?? PAGE_SIZE, "limit", 1),
-        true,
-      ),
-    );
+    return this.call(options, FIND, (scoped, it: Listing) => {
+      const listing = unnumbered(it);
+      return readCall(
+        readPage(scoped, listing, wholeNumber(it.limit ?? PAGE_SIZE, "limit", 1), true),
+      );
+    });
   }
 
   numberedPage(options?: object): Promise<unknown> {
-    return this.call(options, FIND, readNumberedPage);
+    return this.call(options, FIND, (scoped, it) => readCall(readNumberedPage(scoped, it)));
   }
 
   async *iterate(options: Listing & { readonly batchSize?: number } = {}): AsyncGenerator<AnyRow> {
     checkOptions(options, ITERATE);
     yield* walk(
-      this.scoped,
+      this.unbatched("iterate"),
       unnumbered(options),
       wholeNumber(options.batchSize ?? 1000, "batchSize", 1),
     );
   }
 
-  load(rows: readonly AnyRow[], relations: object, options?: object): Promise<AnyRow[]> {
-    return this.call(options, RUN, (scoped, { signal }: Listing) => {
+  load(rows: unknown, relations: object, options?: object): Promise<unknown> {
+    return this.call(options, RUN, (scoped) => {
       checkOptions({ relations: relations ?? null }, { relations: RECORD });
-      return loadOnto(planRead(scoped, { with: relations }), rows, signal);
+      return readCall(loadOnto(scoped, rows, relations));
     });
   }
 }
