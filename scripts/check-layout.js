@@ -26,7 +26,10 @@ const LEVELS = [
       "store/write",
     ],
   },
-  { request: ["body", "filter", "list"], schema: ["ddl", "introspect", "sample"] },
+  {
+    request: ["body", "filter", "list"],
+    schema: ["ddl", "diff", "diff/postgres", "diff/sqlite", "diff/target", "introspect", "sample"],
+  },
   {
     migrate: ["apply", "files", "ledger"],
     analyze: [
@@ -44,7 +47,7 @@ const LEVELS = [
     hono: [],
     otel: [],
     testing: ["d1"],
-    cli: ["generate", "lint", "migrate", "schema", "sources"],
+    cli: ["diff", "generate", "lint", "migrate", "schema", "sources"],
   },
 ];
 

@@ -19,7 +19,7 @@ function columns(rows: readonly (readonly [string, string])[]): string {
 export function helpText(commands: readonly Command[], command: Command | undefined): string {
   const options = [...(command?.options ?? ["url" as const]), "json", "help"] as const;
   const rows = options.map((name) => {
-    const [value, meaning] = OPTIONS[name];
+    const [value, meaning] = command?.help?.[name] ?? OPTIONS[name];
     return [`--${name}${value && ` <${value}>`}`, meaning] as const;
   });
   const opening = command
@@ -46,13 +46,14 @@ function readOptions(args: readonly string[]): { words: string[]; options: Optio
     if (token.kind !== "option") continue;
     const { name, rawName, value, inlineValue } = token;
     if (!Object.hasOwn(OPTIONS, name)) throw new UsageError(`Unknown option ${rawName}`);
-    if (name in options) throw new UsageError(`${rawName} is given twice`);
+    const earlier = options[name];
+    if (earlier && name !== "rename") throw new UsageError(`${rawName} is given twice`);
     const [wanted] = OPTIONS[name as keyof Options];
     if (wanted && (!value || (!inlineValue && value.startsWith("--")))) {
       throw new UsageError(`${rawName} needs a value: ${rawName} <${wanted}>`);
     }
     if (!wanted && value !== undefined) throw new UsageError(`${rawName} takes no value`);
-    options[name] = value ?? true;
+    options[name] = earlier ? `${earlier},${value}` : (value ?? true);
   }
   return { words: positionals, options };
 }
@@ -74,7 +75,8 @@ export function readCommandLine(
   }
   const takesMore = command.operands.at(-1)?.endsWith("...");
   const surplus = operands.length - (options.through ? 0 : command.operands.length);
-  if (surplus < 0 || (surplus > 0 && !takesMore)) {
+  const isOptional = !operands.length && command.operands[0]?.startsWith("[");
+  if ((surplus < 0 && !isOptional) || (surplus > 0 && !takesMore)) {
     throw new UsageError(`Write it as: rowkit ${usage(command)} [options]`);
   }
   const stray = Object.keys(options).find(

@@ -21,6 +21,8 @@ export const OPTIONS = {
   watch: ["", "Write the file again whenever a query or the schema changes"],
   fix: ["", "Write the shapes that are missing, and mend those that are wrong"],
   verbose: ["", "Say why each template that is not checked could not be resolved"],
+  rename: ["old=new", "A renamed table, or table.column=new; give it once for each"],
+  "allow-drop": ["", "Go on though a table or a column is dropped, or a type narrowed"],
   json: ["", "Print the result as JSON; progress goes to standard error"],
   help: ["", "Show this help"],
 } as const;
@@ -48,6 +50,8 @@ export interface Command {
   readonly summary: string;
   readonly operands: readonly string[];
   readonly options: readonly (keyof typeof OPTIONS)[];
+  /** Its own help for an option that means something else here. */
+  readonly help?: { readonly [Name in keyof typeof OPTIONS]?: readonly [string, string] };
   /** Resolves to whether all is well. */
   run(call: Invocation): Promise<boolean>;
 }

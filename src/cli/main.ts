@@ -2,6 +2,7 @@ import process from "node:process";
 import { isDbError } from "../error/db-error.ts";
 import { UsageError } from "./command.ts";
 import { helpText, readCommandLine } from "./command-line.ts";
+import { diff } from "./diff/diff.ts";
 import { loadEnvFile } from "./env-file.ts";
 import { generate } from "./generate/generate.ts";
 import { lint } from "./lint/lint.ts";
@@ -12,7 +13,7 @@ import { create } from "./migrate/new-migration.ts";
 import { check } from "./schema/check.ts";
 import { pull } from "./schema/pull.ts";
 
-const COMMANDS = [create, up, down, status, mark, adopt, bundle, pull, check, generate, lint];
+const COMMANDS = [create, diff, up, down, status, mark, adopt, bundle, pull, check, generate, lint];
 
 /** Exiting would drop whatever a slow pipe has not taken yet. */
 const writes: Promise<unknown>[] = [];

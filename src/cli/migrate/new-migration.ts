@@ -16,6 +16,23 @@ function nextPrefix(latest = "0000"): string {
   return letters + (isTime ? now : String(BigInt(digits) + 1n).padStart(digits.length, "0"));
 }
 
+/** The id of a new migration of this name, which is to follow `latest`. */
+export function nextId(name: string, latest: string | undefined): string {
+  const words = name
+    .normalize()
+    .toLowerCase()
+    .match(/[\p{L}\p{M}\p{N}]+/gu);
+  if (!words || name.length > 60)
+    throw new UsageError(
+      "A migration's name needs a letter or a digit, and has 60 characters at most",
+    );
+  const id = `${nextPrefix(latest)}_${words.join("_")}`;
+  if (latest && sortKey(id) <= sortKey(latest)) {
+    throw new Error(`${latest} has no number to count on from: name the new file by hand`);
+  }
+  return id;
+}
+
 /** Each file's ending, and its text. */
 async function contents({ from, table, dialect }: Options): Promise<[string, string][]> {
   if (dialect && dialect !== "sqlite" && dialect !== "postgres") {
@@ -43,21 +60,10 @@ export const create: Command = {
   operands: ["<name>"],
   options: ["dir", "from", "table", "dialect"],
   async run({ operands: [name = ""], options, result, say }) {
-    const words = name
-      .normalize()
-      .toLowerCase()
-      .match(/[\p{L}\p{M}\p{N}]+/gu);
-    if (!words || name.length > 60)
-      throw new UsageError(
-        "A migration's name needs a letter or a digit, and has 60 characters at most",
-      );
     const texts = await contents(options);
     const folder = options.dir ?? DEFAULT_FOLDER;
     const latest = existsSync(folder) ? (await readMigrations(folder)).at(-1)?.id : undefined;
-    const id = `${nextPrefix(latest)}_${words.join("_")}`;
-    if (latest && sortKey(id) <= sortKey(latest)) {
-      throw new Error(`${latest} has no number to count on from: name the new file by hand`);
-    }
+    const id = nextId(name, latest);
     mkdirSync(folder, { recursive: true });
     const files: string[] = [];
     Object.assign(result, { id, files });

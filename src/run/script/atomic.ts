@@ -7,7 +7,7 @@ import { InteractiveDatabase } from "../database/interactive-database.ts";
 import type { Session } from "../database/session.ts";
 import { commit, rollBack } from "../transaction/commit-or-rollback.ts";
 import { runAsWritten } from "./as-written.ts";
-import { checkForeignKeys, checkNoCascade, droppedBy } from "./foreign-keys.ts";
+import { checkForeignKeys, checkNoCascade, droppedBy, emptiedBy } from "./foreign-keys.ts";
 import { locateIn, type ScriptFailure, tryScript } from "./locate.ts";
 import { pragmaSetBy, precedesTransaction } from "./pragmas.ts";
 import { changesSettings, confine, saveSettings } from "./settings.ts";
@@ -100,6 +100,15 @@ function sendSqlite(
   return runAsWritten(db, [...before, ...body], signal);
 }
 
+/** Keeps the names of the tables that were emptied, and that are sure to exist still. */
+function trackEmptied(emptied: Set<string>, statement: ScriptStatement): void {
+  const foldCase = (name: string) => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  const [table, dropped] = [emptiedBy(statement), droppedBy(statement)];
+  if (table) emptied.add(foldCase(table));
+  else if (dropped) emptied.delete(foldCase(dropped));
+  else if (statement.traits.verb !== "create") emptied.clear();
+}
+
 /** Where foreign keys can't be turned off, they are deferred, and what would cascade is refused. */
 function runDeferred(
   db: Session,
@@ -107,11 +116,14 @@ function runDeferred(
   checks: readonly ScriptStatement[],
   signal: AbortSignal | undefined,
 ): Promise<ScriptFailure | undefined> {
+  const emptied = new Set<string>();
   const guarded = script.statements.flatMap((statement) => {
     const { line, text, traits } = statement;
     const deletes = script.guardsDeletes && line && DELETES.test(`${traits.verb} ${text}`);
     const table = deletes ? traits.table : droppedBy(statement);
-    return table ? [...ownStatements(db, [checkNoCascade(table)], line), statement] : statement;
+    const guard = table ? ownStatements(db, [checkNoCascade(table, emptied)], line) : [];
+    trackEmptied(emptied, statement);
+    return [...guard, statement];
   });
   // The drop counts violations that the rename never takes back; ending the deferral clears them.
   const defer = (to: string): ScriptStatement =>

@@ -41,12 +41,26 @@ export function droppedBy({ text, traits }: Statement): string | undefined {
   return words[1]?.toLowerCase() === "table" ? words.at(-1) : undefined;
 }
 
-/** Fails if dropping the table, with foreign keys on, would change another one. */
-export function checkNoCascade(table: string): Fragment {
+/** The table that a `delete` with no condition empties. */
+export function emptiedBy({ text, traits }: Statement): string | undefined {
+  const isBare = /^delete\s+from\s+(\w+|"([^"]|"")*")$/i.test(text);
+  return isBare ? traits.table : undefined;
+}
+
+/**
+ * Fails if dropping the table, with foreign keys on, would change another one. A child that the
+ * script has `emptied` is no obstacle while it stays empty: a cycle can be dropped in no other way.
+ */
+export function checkNoCascade(table: string, emptied: Iterable<string> = []): Fragment {
+  const unlessEmpty = Array.from(
+    emptied,
+    (child) =>
+      sql` and (m.name <> ${child} collate nocase or exists (select 1 from ${sql.id(child)}))`,
+  );
   return failFor(
     "cascade",
     sql`${childrenOf(table)} and m.name <> ${table} collate nocase
-and f.on_delete not in ('NO ACTION', 'RESTRICT')`,
+and f.on_delete not in ('NO ACTION', 'RESTRICT')${sql.join([sql``, ...unlessEmpty], sql``)}`,
   );
 }
 

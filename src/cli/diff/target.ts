@@ -1,0 +1,90 @@
+import { existsSync, readFileSync } from "node:fs";
+import { decodeFile } from "../../migrate/files/decode-file.ts";
+import { LEDGER } from "../../migrate/ledger/ledger.ts";
+import { migrate } from "../../migrate/migrate.ts";
+import type { Migration } from "../../migrate/migration.ts";
+import type { Db, Queryable } from "../../run/database/session.ts";
+import { execScript } from "../../run/script/exec-script.ts";
+import { createTable } from "../../schema/ddl/create-table.ts";
+import { DIFF_ENGINES } from "../../schema/diff/engines.ts";
+import type { Schema } from "../../schema/diff/model.ts";
+import type { DialectName } from "../../shape/column.ts";
+import { dialectNamed } from "../../sql/render.ts";
+import { splitScript } from "../../sql/script/split-script.ts";
+import { quoteName } from "../../sql/tag.ts";
+import { infoOf, type Table } from "../../table/define/table.ts";
+import type { TableInfo } from "../../table/define/table-info.ts";
+import { loadTables } from "../load-module.ts";
+
+/** The wanted schema, as it was given. */
+export interface DiffTarget {
+  readonly name: string;
+  readonly text: string;
+  /** The declarations whose DDL the text is, if it is. */
+  readonly tables?: readonly TableInfo[];
+}
+
+/** A dump of a database has the ledger too, which no migration makes. */
+const isLedger = (table: string): boolean => table === LEDGER || table.endsWith(`.${LEDGER}`);
+
+/** A database's schema, less the ledger. */
+export const readSchema = (db: Queryable, dialect: DialectName): Promise<Schema> =>
+  DIFF_ENGINES[dialect].read(db, isLedger);
+
+/** The target that these declarations are. */
+export function declaredTarget(
+  name: string,
+  tables: readonly Table[],
+  dialect: DialectName,
+): DiffTarget {
+  const text = createTable(tables, dialect)[dialect];
+  return { name, text, tables: tables.map((table) => infoOf(table, name)) };
+}
+
+/** Reads a `.sql` file, or a module of declarations. */
+export async function loadTarget(path: string, dialect: DialectName): Promise<DiffTarget> {
+  if (!/\.sql$/i.test(path))
+    return declaredTarget(path, await loadTables(path, undefined), dialect);
+  if (!existsSync(path)) throw new Error(`There is no file ${path}`);
+  return { name: path, text: decodeFile(readFileSync(path), path) };
+}
+
+/** Declarations may name a type, a function or a sequence that only a migration makes. */
+async function prepareForDeclarations(
+  db: Db,
+  tables: readonly TableInfo[],
+  migrations: readonly Migration[],
+): Promise<void> {
+  await migrate(db, migrations);
+  const made = await readSchema(db, db.dialect);
+  const schemas = new Set(tables.flatMap(({ schema }) => schema ?? []));
+  const statements = [
+    ...made.views.map(({ kind, id }) => `drop ${kind} if exists ${id} cascade`),
+    ...made.tables.map(({ quoted }) => `drop table if exists ${quoted} cascade`),
+    ...[...schemas].map((schema) => `create schema if not exists ${quoteName(schema)}`),
+  ];
+  await execScript(db, statements.join(";\n"));
+}
+
+/** Builds the wanted schema in an empty database, and reads it. */
+export async function buildTarget(
+  db: Db,
+  target: DiffTarget,
+  migrations: readonly Migration[],
+): Promise<Schema> {
+  if (target.tables && db.dialect === "postgres")
+    await prepareForDeclarations(db, target.tables, migrations);
+  try {
+    // `create index concurrently` takes no transaction.
+    const statements = splitScript(target.text, dialectNamed(db.dialect));
+    const transaction = !statements.some(({ text }) =>
+      /^create\b[^(]*\bconcurrently\b/i.test(text),
+    );
+    await execScript(db, target.text, { transaction });
+  } catch (cause) {
+    const { message } = cause as Error;
+    const said = target.tables ? message.replace(/^Line \d+: /, "") : message;
+    throw new Error(`${target.name} can't be built on ${db.dialect}: ${said}`, { cause });
+  }
+  return readSchema(db, db.dialect);
+}
