@@ -1,5 +1,5 @@
 import { execScript, sql, t } from "rowkit";
-import { store, table } from "rowkit/table";
+import { hasMany, store, table } from "rowkit/table";
 
 export const orders = table(
   "orders",
@@ -75,5 +75,6 @@ export function checkout(db, code) {
       on: ["code"],
       returning: true,
     }),
+    mine.forBatch.numberedPage({ limit: 2, with: { lines: hasMany(lines, "orderId") } }),
   ];
 }

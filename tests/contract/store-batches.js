@@ -45,6 +45,61 @@ check("each write of a store gives in a batch what it gives by itself", async (c
   assert.deepEqual(await batch(context.db, [later.insertMany([], { returning: true })]), [[]]);
 });
 
+check(
+  "each read of a store sees the batch's earlier writes, and not its later ones",
+  async (context) => {
+    const { mine, theirs, myLines } = await openShop(context);
+    await theirs.insert({ code: "theirs" });
+    await mine.insertMany([{ code: "a" }, { code: "b" }, { code: "gone" }]);
+    const relations = { lines: hasMany(lines, "orderId") };
+    const { next } = await mine.page({ limit: 1 });
+    const reads = (from) => [
+      from.get(2),
+      from.get(2, { select: ["code"], with: relations }),
+      from.find({ orderBy: ["-code"], with: relations }),
+      from.findOne({ where: { code: "theirs" } }),
+      from.count(),
+      from.exists({ where: { code: "gone" } }),
+      from.page({ limit: 1, after: next, with: relations }),
+      from.numberedPage({ limit: 1, page: 2, with: relations }),
+      from.load([{ id: 2 }, { id: 3 }], relations),
+      from.load([], relations),
+    ];
+    const results = await batch(context.db, [
+      mine.forBatch.delete(4),
+      myLines.forBatch.insertMany([
+        { orderId: 2, item: "pen" },
+        { orderId: 2, item: "ink" },
+      ]),
+      ...reads(mine.forBatch),
+      mine.forBatch.insert({ code: "later" }),
+    ]);
+    await mine.delete(results.at(-1).id);
+    assert.deepEqual(results.slice(2, -1), await Promise.all(reads(mine)));
+    assert.deepEqual([results[3].lines.length, codes(results[4]), results[6]], [2, ["b", "a"], 2]);
+
+    const later = mine.forBatch;
+    const found = (count) => expectRows(later.find({ with: relations }), count);
+    const [rows] = await batch(context.db, [
+      found(2),
+      expectRows(later.findOne({ with: relations }), 1),
+    ]);
+    assert.equal(rows.length, 2);
+    for (const [call, kind] of [
+      [found(1), "too_many_rows"],
+      [found(3), "not_found"],
+      [expectRows(later.findOne({ where: { code: "theirs" } }), 1), "not_found"],
+      [later.get(1), "not_found"],
+      [later.get(4, { with: relations }), "not_found"],
+    ]) {
+      const error = await failure(batch(context.db, [later.update(2, { total: 1 }), call]), kind);
+      assert.equal(error.index, 1);
+    }
+    assert.equal((await mine.get(2)).total, 0);
+    await failure(() => expectRows(later.count(), 1), "misuse", /can't count/);
+  },
+);
+
 check("a call that finds no row in its scope undoes the batch", async (context) => {
   const { all, mine, theirs } = await openShop(context);
   await theirs.insert({ code: "theirs" });
