@@ -1,3 +1,4 @@
+import { utf8Length } from "../../../primitives/utf8-length.ts";
 import type { Limits } from "../../../run/driver.ts";
 import type { Param } from "../../../shape/column.ts";
 import { arrayLiteral } from "../../../shape/formats/postgres-text.ts";
@@ -138,8 +139,7 @@ function asJson(scoped: ScopedTable, group: RowGroup, lists: Form, { valueBytes 
   return {
     weigh(row) {
       if (cellsOf(group, row).some(isMisread)) return Number.POSITIVE_INFINITY;
-      const json = rows[row] as string;
-      return (/[^\0-\x7f]/.test(json) ? 3 : 1) * json.length + 1;
+      return utf8Length(rows[row] as string) + 1;
     },
     most: (valueBytes ?? BYTES_IN_A_STATEMENT) - 2,
     insert: (from, to) =>

@@ -8,7 +8,7 @@ import { conditionClause, required } from "../../builder/clauses.ts";
 import { assignments, valuesClause } from "../../builder/write-text.ts";
 import type { FieldInfo, TableInfo } from "../../define/table-info.ts";
 import { SYNTAXES } from "../../dialects.ts";
-import { conditionsOf } from "../../expression/where.ts";
+import { conditionsFor } from "../../relation/link.ts";
 import { type AnyRow, projectionOf } from "../read/projection.ts";
 import { withoutScope, withScope } from "../scope.ts";
 import type { ScopedTable } from "../scoped-table.ts";
@@ -207,7 +207,7 @@ export function updateRows(
   patch: unknown,
   options: UpdateOptions,
 ): StoreCall<number> {
-  const given = required(conditionsOf(scoped.table, where), "updateWhere");
+  const given = required(conditionsFor(scoped, where), "updateWhere");
   const conditions = scoped.visible(given, options.withDeleted);
   const values = valuesInScope(scoped, patch, "updateWhere");
   if (hasChanges(scoped, values)) return writeAll(scoped, updating(scoped, values, conditions));
@@ -225,6 +225,6 @@ export function deleteRows(
   where: unknown,
   options: DeleteOptions,
 ): StoreCall<number> {
-  const conditions = required(conditionsOf(scoped.table, where), "deleteWhere");
+  const conditions = required(conditionsFor(scoped, where), "deleteWhere");
   return writeAll(scoped, deleting(scoped, conditions, options));
 }
