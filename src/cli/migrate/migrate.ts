@@ -1,5 +1,3 @@
-import { readdirSync } from "node:fs";
-import { isCodeMigration } from "../../migrate/files/list-files.ts";
 import { readMigrations } from "../../migrate/files/read-migrations.ts";
 import { resolveMigrations } from "../../migrate/files/resolve-migrations.ts";
 import { markMigration } from "../../migrate/mark-migration.ts";
@@ -18,6 +16,8 @@ import {
 } from "../command.ts";
 import { loadModule } from "../load-module.ts";
 import { withDatabase } from "../open-database.ts";
+import { findCodeMigrations } from "./code-migrations.ts";
+import { loadFlywaySettings } from "./flyway-settings.ts";
 
 /** Where migrations are unless `--dir` says otherwise. */
 export const DEFAULT_FOLDER = "migrations";
@@ -29,13 +29,14 @@ export async function loadMigrations({
   options: { dir, module },
   say,
 }: Pick<Invocation, "options" | "say">): Promise<Migration[]> {
+  loadFlywaySettings();
   if (!module) {
     const folder = dir ?? DEFAULT_FOLDER;
     const migrations = await readMigrations(folder);
-    const code = readdirSync(folder.startsWith("file://") ? new URL(folder) : folder).filter(
-      isCodeMigration,
-    );
-    if (code.length) say(`-- note: only .sql files are read, and not ${code.join(", ")}`);
+    const code = findCodeMigrations(folder);
+    const advice = "Do in SQL what a new database needs of them";
+    if (code.length)
+      say(`-- note: only .sql files are read, and not ${code.join(", ")}. ${advice}`);
     return migrations;
   }
   if (dir) throw new UsageError("Give either --dir or --module, not both");

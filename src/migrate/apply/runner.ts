@@ -121,8 +121,9 @@ export class MigrationRunner {
       const problem = concerns.map(problemWith).find(Boolean);
       if (problem) throw problem;
       const steps = chosen.map(({ id, entry, migration }): PlannedStep => {
-        const { checksum, refusal } = migration as ChecksummedMigration;
-        if (refusal && direction === "up") throw migrationError(id, refusal);
+        const { checksum, refusal, downRefusal } = migration as ChecksummedMigration;
+        const reason = direction === "up" ? refusal : downRefusal;
+        if (reason) throw migrationError(id, reason);
         const plan = inSchema(
           planStep(this.#db, migration as ChecksummedMigration, direction),
           this.#ledger,

@@ -1,4 +1,9 @@
-import type { Migration, MigrationStep } from "../migration.ts";
+import {
+  type Direction,
+  type Migration,
+  type MigrationStep,
+  migrationError,
+} from "../migration.ts";
 import { decodeFile } from "./decode-file.ts";
 import type { Files } from "./list-files.ts";
 
@@ -6,6 +11,10 @@ const COMMENTS = /--.*|\/\*[\s\S]*?\*\//g;
 const CONCURRENT = /^\s*(create\s+(unique\s+)?index|drop\s+index|reindex\s+\w+)\s+concurrently\b/i;
 /** In Flyway's `.sql.conf`, and in Diesel's `metadata.toml`. */
 const SETTING = /^\s*(executeInTransaction|run_in_transaction)\s*=\s*false\b/im;
+const CONDITION = /^\s*shouldExecute\s*=(?!\s*true\s*$)/m;
+
+const withoutTransaction = (step: MigrationStep): MigrationStep =>
+  typeof step === "string" ? `${step}\n-- rowkit: no-transaction` : step;
 
 const isEmpty = (text: string): boolean => !text.replace(COMMENTS, "").trim();
 
@@ -21,6 +30,7 @@ export async function withConventions(
   files: Files,
   folder: string,
   migrations: readonly Migration[],
+  paths: ReadonlyMap<string, Readonly<Record<Direction, string | undefined>>>,
 ): Promise<Migration[]> {
   const names = new Set(await files.readdir(folder));
   const read = (path: string): Promise<string> =>
@@ -28,6 +38,10 @@ export async function withConventions(
       (bytes) => decodeFile(bytes, path),
       () => "",
     );
+  const settingsOf = async (path = ""): Promise<string> => {
+    if (/(^|\/)up\.sql$/.test(path)) return await read(path.replace(/up\.sql$/, "metadata.toml"));
+    return path.includes("/") || names.has(`${path}.conf`) ? await read(`${path}.conf`) : "";
+  };
   const isDrizzle = names.has("meta") && !!(await read("meta/_journal.json"));
   const isSupabase = /(^|[\\/])supabase[\\/]migrations$/.test(folder);
   const apply = async (migration: Migration): Promise<Migration> => {
@@ -41,13 +55,20 @@ export async function withConventions(
       typeof step === "string" && mayBeEmpty(step) && isEmpty(step)
         ? { sqlite: step, postgres: step }
         : step;
-    const settings = names.has(id) ? `${id}/metadata.toml` : `${id}.sql.conf`;
-    const hasSettings = names.has(id) || names.has(settings);
-    const optsOut = isAllConcurrent(up) || (hasSettings && SETTING.test(await read(settings)));
+    const settings = await settingsOf(paths.get(id)?.up);
+    if (CONDITION.test(settings)) {
+      throw migrationError(
+        id,
+        "has Flyway's shouldExecute, which rowkit doesn't act on: take it out",
+      );
+    }
+    const optsOut = isAllConcurrent(up) || SETTING.test(settings);
+    const downOptsOut =
+      !optsOut && (isAllConcurrent(down) || SETTING.test(await settingsOf(paths.get(id)?.down)));
     return {
       id,
       up: allowed(up),
-      ...(down !== undefined && { down: allowed(down) }),
+      ...(down !== undefined && { down: allowed(downOptsOut ? withoutTransaction(down) : down) }),
       ...(optsOut && { transaction: false }),
     };
   };

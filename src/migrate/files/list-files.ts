@@ -1,4 +1,5 @@
 import { DbError } from "../../error/db-error.ts";
+import { FLYWAY_VERSION } from "../migration-id.ts";
 
 /** What is needed of `node:fs/promises`. */
 export interface Files {
@@ -16,7 +17,7 @@ export interface SqlFile {
 }
 
 const OTHER_SQL = /\.(pgsql|psql|plpgsql|plsql|mysql|ddl|sql\.(gz|j2|tmpl|tpl|erb))$/i;
-const CODE = /\.([cm]?[jt]s|go|py|rb|php|java|kt|rs|exs|cs|xml|ya?ml)$/i;
+const CODE = /\.([cm]?[jt]s|go|py|rb|php|java|kt|scala|groovy|rs|exs|cs|xml|ya?ml)$/i;
 const IN_SUBFOLDER = /^(migration|up|down)((?:\.\w+)?\.sql)$/i;
 
 /** Whether a file is named as a migration that is written in a programming language. */
@@ -41,19 +42,36 @@ function inSubfolder(folder: string, id: string, names: readonly string[]): SqlF
   return found;
 }
 
+/** Flyway reads its folder at any depth, and a file's name alone says when it runs. */
+async function flywayFilesIn(files: Files, folder: string, inner: string): Promise<SqlFile[]> {
+  if (!(await files.stat(`${folder}/${inner}`)).isDirectory()) return [];
+  const found: SqlFile[] = [];
+  for (const name of await visible(files, `${folder}/${inner}`)) {
+    const path = `${inner}/${name}`;
+    if (/^([BUV]\d[\d._]*|R)__.*\.sql$/.test(name)) found.push({ path, name });
+    else if (!/\.[a-z]+$/i.test(name)) found.push(...(await flywayFilesIn(files, folder, path)));
+  }
+  return found;
+}
+
 /** A folder's files of SQL. Throws `migration` rather than pass over what was meant to run. */
 export async function listFiles(files: Files, folder: string): Promise<SqlFile[]> {
   const names = await visible(files, folder);
   const isSql = (name: string): boolean => /\.sql$/i.test(name);
   const isFlat = names.some(isSql);
+  const isFlyway = names.some((name) => FLYWAY_VERSION.test(name));
   const found: SqlFile[] = [];
   let passedOver: DbError | undefined;
   for (const name of names) {
     const path = `${folder}/${name}`;
     const isNumbered = /^V?\d/.test(name);
     const rule = "a migration is a file named *.sql";
+    const mayBeFlyways = (isFlyway || !isFlat) && !/\.[a-z]+$/i.test(name);
+    const nested = mayBeFlyways ? await flywayFilesIn(files, folder, name) : [];
     if (isSql(name)) {
       found.push({ path: name, name });
+    } else if (nested.length) {
+      found.push(...nested);
     } else if (/\.sql(\.txt|\s+)$/i.test(name) || (isNumbered && OTHER_SQL.test(name))) {
       throw skipped(path, rule);
     } else if ((/^\d/.test(name) || !isFlat) && (await files.stat(path)).isDirectory()) {

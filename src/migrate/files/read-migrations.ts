@@ -91,7 +91,8 @@ export async function readMigrations(folder: string | URL): Promise<Migration[]>
   }
   const urls = builtin("node:url") as { fileURLToPath(url: string | URL): string };
   const path = /^file:\/\//.test(String(folder)) ? urls.fileURLToPath(folder) : String(folder);
-  const found = await readParts(files, path.replace(/(?<=.)[\\/]$/, "")).catch((cause) => {
+  const trimmed = path.replace(/(?<=.)[\\/]$/, "");
+  const found = await readParts(files, trimmed).catch((cause) => {
     if (cause instanceof DbError) throw cause;
     const message = `The migrations in ${path} can't be read: ${cause.message}`;
     throw new DbError("migration", message, { cause });
@@ -101,7 +102,11 @@ export async function readMigrations(folder: string | URL): Promise<Migration[]>
     if (up === undefined) throw migrationError(id, `has a down file in ${path}, but no up file`);
     return down === undefined ? { id, up } : { id, up, down };
   });
-  return checkMigrations(
-    await withConventions(files, path.replace(/(?<=.)[\\/]$/, ""), migrations),
+  const paths = new Map(
+    Array.from(found, ([id, parts]) => [
+      id,
+      { up: parts.get("up")?.name, down: parts.get("down")?.name },
+    ]),
   );
+  return checkMigrations(await withConventions(files, trimmed, migrations, paths));
 }

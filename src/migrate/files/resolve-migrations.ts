@@ -2,10 +2,16 @@ import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { checksumOf } from "../ledger/checksum.ts";
 import type { ChecksummedMigration } from "../ledger/compare-ledger.ts";
 import { type Migration, type MigrationStep, variantOf } from "../migration.ts";
+import { FLYWAY_VERSION } from "../migration-id.ts";
+import { isLiquibase, liquibaseRefusal, liquibaseRollback } from "./liquibase.ts";
+import { fillPlaceholders, templateRefusal } from "./placeholders.ts";
 import { readSections, type Section } from "./sections.ts";
 import { refusalsByName } from "./undo-files.ts";
 
-function stepOf({ text, hasTransaction }: Section, { name }: Dialect): MigrationStep {
+function stepOf(
+  { text, hasTransaction }: Omit<Section, "hasStatement">,
+  { name }: Dialect,
+): MigrationStep {
   // Other tools leave the transaction so as to turn foreign keys off, which a rebuild does itself.
   const isRebuild = name === "sqlite" && /\bdrop\s+table\b/i.test(text);
   // Given for one dialect, a step may be empty, as those tools allow.
@@ -37,7 +43,36 @@ async function resolve(
   // A down file is all undo, whatever its titles say.
   if (down && !down.down && !down.refusal) resolved.down = stepOf(down.up, dialect);
   else if (down?.down && !down.up.hasStatement) resolved.down = stepOf(down.down, dialect);
-  return resolved;
+  const text = variantOf(migration.up, dialect.name);
+  if (typeof text === "string") resolved.refusal ??= templateRefusal(text);
+  if (typeof text === "string" && isLiquibase(text)) {
+    resolved.refusal ??= liquibaseRefusal(text);
+    const rollback = liquibaseRollback(text);
+    const hasTransaction = up?.up.hasTransaction ?? true;
+    if (rollback !== undefined)
+      resolved.down ??= stepOf({ text: rollback, hasTransaction }, dialect);
+  }
+  return FLYWAY_VERSION.test(migration.id) ? withPlaceholders(resolved, dialect) : resolved;
+}
+
+/** The checksum stays that of the file, so that each database may have values of its own. */
+function withPlaceholders(migration: ChecksummedMigration, dialect: Dialect): ChecksummedMigration {
+  const fill = (
+    step: MigrationStep | undefined,
+  ): { step?: MigrationStep; refusal?: string | undefined } => {
+    const given = variantOf(step, dialect.name);
+    if (typeof given !== "string") return {};
+    const { text, refusal } = fillPlaceholders(given);
+    return text === given ? { refusal } : { step: { [dialect.name]: text } };
+  };
+  const [up, down] = [fill(migration.up), fill(migration.down)];
+  return {
+    ...migration,
+    up: up.step ?? migration.up,
+    down: down.step ?? migration.down,
+    refusal: migration.refusal ?? up.refusal,
+    downRefusal: down.refusal,
+  };
 }
 
 /**

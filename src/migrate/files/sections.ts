@@ -1,5 +1,6 @@
-import { type Lexicon, lineAt, tokenize } from "../../sql/parse/tokenizer.ts";
+import { type Lexicon, lineAt, type TokenKind, tokenize } from "../../sql/parse/tokenizer.ts";
 import type { Direction } from "../migration.ts";
+import { isLiquibase } from "./liquibase.ts";
 import { endsStatement, type Marker, markerIn, noTransactionIn } from "./markers.ts";
 
 /** One direction's part of a text. */
@@ -29,12 +30,21 @@ interface Comment {
 
 const STATEMENT_START = /^(alter|begin|create|delete|drop|insert|pragma|truncate|update)$/i;
 
+/** The position after a pattern's next match, or the end of the text. */
+function endOf(pattern: RegExp, text: string, from: number): number {
+  pattern.lastIndex = from;
+  return pattern.test(text) ? pattern.lastIndex : text.length;
+}
+
 function readComments(text: string, lexicon: Lexicon): { comments: Comment[]; tokens: number } {
   const comments: Comment[] = [];
   let tokens = 0;
   let isBetweenStatements = true;
   let settled = 0;
-  tokenize(text, lexicon, (kind, token, start) => {
+  let verb = "";
+  let hasRows = false;
+  let resume = 0;
+  const visit = (kind: TokenKind, token: string, start: number): void => {
     if (kind === "comment") {
       const marker = markerIn(token);
       comments.push({ text: token, start, position: tokens, isBetweenStatements, marker });
@@ -46,9 +56,17 @@ function readComments(text: string, lexicon: Lexicon): { comments: Comment[]; to
       const isInside = !comment.isBetweenStatements && !STATEMENT_START.test(token);
       if (isInside && comment.marker?.strength !== "tool") comment.marker = undefined;
     }
+    if (isBetweenStatements) verb = token.toLowerCase();
+    hasRows ||= verb === "copy" && token.toLowerCase() === "stdin";
     isBetweenStatements = token === ";";
     if (!isBetweenStatements) tokens++;
-  });
+    // Neither the rows of a `copy` nor a command of psql is SQL: a quote or `--` there is data.
+    if (isBetweenStatements && hasRows) resume = endOf(/^\\\.$/gm, text, start);
+    if (verb === "\\") resume = endOf(/$/gm, text, start);
+    isBetweenStatements ||= verb === "\\";
+    hasRows &&= !isBetweenStatements;
+  };
+  tokenize(text, lexicon, visit, () => resume);
   return { comments, tokens };
 }
 
@@ -117,8 +135,7 @@ export function readSections(given: string, lexicon: Lexicon): Sections | undefi
   }
   const { comments, tokens } = read;
   // Liquibase's rollback lines are comments themselves.
-  if (/^\s*--\s*liquibase formatted/i.test(text))
-    for (const one of comments) one.marker = undefined;
+  if (isLiquibase(text)) for (const one of comments) one.marker = undefined;
   const unclear = settleMarkers(comments, tokens);
   if (unclear) return refuse(text, unclear.start);
 

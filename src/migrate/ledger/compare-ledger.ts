@@ -1,7 +1,7 @@
 import type { DbError } from "../../error/db-error.ts";
 import { pairUndoFiles } from "../files/undo-files.ts";
 import { type Migration, migrationError } from "../migration.ts";
-import { sortById, sortKey } from "../migration-id.ts";
+import { plainSortKey, sortById, sortKey } from "../migration-id.ts";
 import type { Entry } from "./ledger.ts";
 
 /**
@@ -29,6 +29,8 @@ export interface ChecksummedMigration extends Migration {
   readonly wholeChecksum: string | null;
   /** Why it must not be applied, in words that go on from its name. */
   readonly refusal: string | undefined;
+  /** Why it must not be reverted. */
+  readonly downRefusal?: string | undefined;
 }
 
 /** Sets the code's migrations against the ledger, both in order. */
@@ -51,7 +53,8 @@ export function compareLedger(
   const isUndoRow = ({ id }: Entry): boolean =>
     migrations.some((each) => each.id === undoRows.get(id) && each.down !== undefined);
   const strangers = unknown.filter((entry) => !isUndoRow(entry));
-  const latest = entries.findLast((entry) => !unknown.includes(entry) || !isUndoRow(entry))?.id;
+  const ran = entries.filter((entry) => !unknown.includes(entry) || !isUndoRow(entry));
+  const latest = ran.at(-1)?.id;
   const known = pairs.map((pair): Standing => {
     const { id, entry, migration } = pair;
     if (entry && entry.state !== "applied") return { ...pair, state: "unfinished" };
@@ -60,7 +63,10 @@ export function compareLedger(
     if (entry) return { ...pair, state: hasSameSql(entry) ? "applied" : "edited" };
     const former = migration.checksum && strangers.find(hasSameSql);
     if (former) return { ...pair, state: "renamed", other: former.id };
-    const isLate = latest !== undefined && sortKey(id) < sortKey(latest);
+    const isLate =
+      latest !== undefined &&
+      sortKey(id) < sortKey(latest) &&
+      ran.some((each) => plainSortKey(id) < plainSortKey(each.id));
     return isLate
       ? { ...pair, state: "out_of_order", other: latest }
       : { ...pair, state: "pending" };
@@ -73,7 +79,9 @@ export function compareLedger(
 }
 
 /** The error for a migration that keeps others from running, if this is one. */
-export function problemWith({ id, state, entry, other }: Standing): DbError | undefined {
+export function problemWith({ id, state, entry, other, migration }: Standing): DbError | undefined {
+  // A repeatable migration sorts first, and a later id is not what it lacks.
+  if (state === "out_of_order" && migration?.refusal) return migrationError(id, migration.refusal);
   const mark = (as: string): string => `mark it ${as} (rowkit migrate mark, or markMigration)`;
   const since = entry?.changedAt.toISOString();
   const ending =

@@ -47,7 +47,9 @@ export async function matchMentions(
     const [match, twin] = files.filter((file) => {
       if (key) return file.key === key;
       if (version) return file.version === version;
-      return file.hashes.includes(mention.hash ?? "") && !applied.has(file.id);
+      // In a Durable Object and on Expo, Drizzle stores no hash, and only the order tells.
+      const hasHash = mention.hash === "" || file.hashes.includes(mention.hash ?? "");
+      return hasHash && !applied.has(file.id);
     });
     if (twin && version) throw refuse(mention, `which could mean ${match?.id} or ${twin.id}`);
     // Flyway's baseline may be a version that has no file.

@@ -80,9 +80,12 @@ export const OTHER_LEDGERS: Readonly<Record<string, OtherLedger>> = {
         rows.map((row) => ({ ...row, key: row.version ?? row.script })),
         "key",
       )
-        .filter(({ type }) => /^(SQL|BASELINE|SQL_BASELINE)$/.test(type ?? ""))
+        .filter(
+          ({ type = "", success }) =>
+            /^(SQL|BASELINE|SQL_BASELINE)$/.test(type) || !isTrue(success),
+        )
         .map(({ version, script, type, success }) => ({
-          ...(version ? { version } : { name: script }),
+          ...(version ? { version } : { name: script?.replace(/.*\//, "") }),
           isThrough: type !== "SQL",
           isUnfinished: !isTrue(success),
         })),
