@@ -13,7 +13,7 @@ import {
   type TableInfo,
 } from "../define/table-info.ts";
 import type { FieldName } from "../define/table-options.ts";
-import type { Roles } from "../define/write-types.ts";
+import type { IndexNameOf, Roles } from "../define/write-types.ts";
 import { inlined } from "../expression/inline.ts";
 import type { RowValues } from "../store/write/row-values.ts";
 import { commas } from "./clauses.ts";
@@ -22,7 +22,7 @@ import { commas } from "./clauses.ts";
  * Where a row may be in the way: a unique set of fields, or the name of a declared unique index.
  * @internal
  */
-export type ConflictOn<Row, R extends Roles> = readonly FieldName<Row>[] | R["index"];
+export type ConflictOn<Row, R extends Roles> = readonly FieldName<Row>[] | IndexNameOf<R>;
 
 /** What two rows conflict in: all of these fields and expressions, where the condition holds. */
 export interface ConflictTarget {

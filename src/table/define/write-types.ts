@@ -14,9 +14,15 @@ export interface Roles<
   readonly noInsert: NoInsert;
   /** Those that no patch may give. */
   readonly noPatch: NoPatch;
-  /** The names of its indexes, which an upsert may target. */
-  readonly index: Index;
+  /** Takes the names of its indexes. As a method, it lets `Roles` that don't list them fit too. */
+  index(name: Index): void;
 }
+
+/**
+ * The names of the indexes that an upsert may target.
+ * @internal
+ */
+export type IndexNameOf<R extends Roles> = Parameters<R["index"]>[0];
 
 /**
  * The same fields as one object type, which is how an editor or an error then shows them.

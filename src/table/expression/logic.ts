@@ -103,12 +103,12 @@ export const or: Connective = /* @__PURE__ */ connective("or");
 
 /** The opposite of a condition. As in SQL, a row for which that is NULL passes neither. */
 export function not(condition: Condition | Untyped | KeepLiterals): Condition;
-/** The opposite of a test, or of `inArgs(list)`: for a field of a `where`. */
-export function not<T>(test: Test<T> | List<T>): Test<T>;
 /** The opposite of an object of fields: as a `where`. */
 export function not<const Parts extends readonly [Exclude<WherePart, undefined | false>]>(
   ...where: Parts
 ): Joined<Parts>;
+/** The opposite of a test, or of `inArgs(list)`: for a field of a `where`. */
+export function not<T>(test: Test<T> | List<T>): Test<T>;
 export function not(part: unknown): unknown {
   const negated = (inner: Fragment | undefined): Fragment | undefined =>
     inner && sql`not (${inner})`;

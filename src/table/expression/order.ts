@@ -75,7 +75,7 @@ function ordering(by: unknown, isDescending: boolean, options: OrderOptions): un
 
 /** Ascending by a field or an expression, with NULLs last unless `nulls` says otherwise. */
 export function asc<By extends string | Fragment>(
-  by: By,
+  by: By | Fragment,
   options: OrderOptions = {},
 ): NoInfer<OrderingBy<By>> {
   return ordering(by, false, options) as OrderingBy<By>;
@@ -83,7 +83,7 @@ export function asc<By extends string | Fragment>(
 
 /** Descending by a field or an expression, with NULLs first unless `nulls` says otherwise. */
 export function desc<By extends string | Fragment>(
-  by: By,
+  by: By | Fragment,
   options: OrderOptions = {},
 ): NoInfer<OrderingBy<By>> {
   return ordering(by, true, options) as OrderingBy<By>;

@@ -3,6 +3,7 @@ import type { Fragment } from "../../../sql/fragment.ts";
 import type { Flat, Insert, Patch, Writable } from "../../define/infer.ts";
 import type { Roles } from "../../define/table.ts";
 import type { FieldName } from "../../define/table-options.ts";
+import type { IndexNameOf } from "../../define/write-types.ts";
 import type { Where } from "../../expression/where.ts";
 import type { Key } from "../key.ts";
 import type { Answer } from "../store-call.ts";
@@ -40,18 +41,18 @@ export interface StoreWrites<Row, R extends Roles, Scoped, Later extends boolean
    */
   upsert(
     row: Upsert<Row, R, Scoped>,
-    options?: UpsertOptions<FieldName<Row>, R["index"]>,
+    options?: UpsertOptions<FieldName<Row>, IndexNameOf<R>>,
   ): Answer<Later, Row>;
   /** Upserts all of the rows or none, and returns them as stored: whole, or these fields of them. */
   upsertMany<S extends FieldName<Row> = FieldName<Row>>(
     rows: Iterable<Upsert<Row, R, Scoped>>,
-    options: UpsertOptions<FieldName<Row>, R["index"]> &
+    options: UpsertOptions<FieldName<Row>, IndexNameOf<R>> &
       BulkOptions & { readonly returning: true | readonly S[] },
   ): Answer<Later, NoInfer<Flat<Pick<Row, S>>>[]>;
   /** Upserts all of the rows or none, as if one after another, and counts them. */
   upsertMany(
     rows: Iterable<Upsert<Row, R, Scoped>>,
-    options?: UpsertOptions<FieldName<Row>, R["index"]> &
+    options?: UpsertOptions<FieldName<Row>, IndexNameOf<R>> &
       BulkOptions & { readonly returning?: false | undefined },
   ): Answer<Later, number>;
   /** An upsert on the key. It takes a row as it was read, or a new one with no generated key. */
