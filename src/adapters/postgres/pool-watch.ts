@@ -94,15 +94,20 @@ export class PoolWatch {
   answer<T>(statement: Handed<T>): Promise<T> {
     const usage = this.#usage;
     return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
+      let timer: ReturnType<typeof setTimeout> | undefined;
+      const expire = (): void => {
         if (statement.isSent()) return;
         usage.statements.delete(statement);
         usage.waits++;
         statement.withdraw();
         reject(noConnection(this.#millis, this.isFull()));
-      }, this.#millis);
+      };
+      const startTimer = (): void => {
+        if (statement.isSent() || !usage.statements.has(statement)) return;
+        timer = setTimeout(expire, this.#millis);
+      };
       const end = (): void => {
-        clearTimeout(timer);
+        if (timer !== undefined) clearTimeout(timer);
         usage.statements.delete(statement);
       };
       usage.statements.add(statement);
@@ -116,6 +121,8 @@ export class PoolWatch {
           reject(statement.isSent() ? error : loginFailure(error));
         },
       );
+      // A client with a free connection has taken the statement by then, which spares the timer.
+      if (!statement.isSent()) Promise.resolve().then(startTimer);
     });
   }
 

@@ -39,7 +39,8 @@ function forBareValue(role: ParamRole, arg: Param, isTime: boolean): TypeChoice 
     case "cast":
     case "compared": {
       // A column of integers refuses a fraction, and a narrow one refuses a large number.
-      const isRefusable = /^(int|numeric)/.test(literal) && !/^-?\d{1,4}$/.test(String(arg));
+      const isWide = literal === "int4" ? Math.abs(Number(arg)) > 9999 : literal === "int8";
+      const isRefusable = isWide || literal === "numeric";
       return isRefusable || (role === "cast" && literal === "boolean")
         ? choice("", literal)
         : INFERRED;

@@ -6,7 +6,7 @@ import { chooseType, isOpen } from "./choices.ts";
 import { isParam, type NestedToken, nestedTokens } from "./outline.ts";
 import { findRepeats } from "./repeats.ts";
 import { type ParamRole, RoleFinder } from "./roles.ts";
-import type { TypedText, Typing } from "./typed-text.ts";
+import type { TypeChoice, TypedText, Typing } from "./typed-text.ts";
 
 // Postgres types a literal by its value, and a parameter by what it meets, so `tags ->> $1` looks
 // for a key where `tags ->> 1` takes an element. Casts make a parameter act as the literal would.
@@ -26,6 +26,10 @@ interface Placeholder {
 interface ParamLayout {
   readonly placeholders: readonly Placeholder[];
   readonly typings: BoundedCache<Typing>;
+  /** Whether some parameters may have to be one. */
+  readonly hasRepeats: boolean;
+  /** The typing of the last call, if no parameter can be shared. */
+  last?: Typing;
 }
 
 const TYPE_PREFIX = /^(interval|date|time|timetz|timestamp|timestamptz|jsonb?|uuid|numeric|text)$/;
@@ -54,7 +58,8 @@ function analyze(text: string, lexicon: Lexicon): ParamLayout {
       },
     ];
   });
-  return { placeholders, typings: new BoundedCache(100) };
+  const hasRepeats = placeholders.some(({ index, repeats }, i) => repeats.length || index !== i);
+  return { placeholders, typings: new BoundedCache(100), hasRepeats };
 }
 
 /** The arguments without their repeats, and each original one's number among those. */
@@ -86,6 +91,30 @@ function analysisOf(text: string, lexicon: Lexicon): ParamLayout {
   return analyses.get(text) ?? analyses.keep(text, analyze(text, lexicon));
 }
 
+/** Whether these values call for the same types as an earlier call's did. */
+function fits(
+  { choices }: Typing,
+  placeholders: readonly Placeholder[],
+  given: readonly Param[],
+  values: readonly unknown[],
+): boolean {
+  if (given.length !== placeholders.length) return false;
+  for (let i = 0; i < placeholders.length; i++) {
+    const earlier = choices[i] as TypeChoice;
+    const { role } = placeholders[i] as Placeholder;
+    const { preferred, literal, lenient } = chooseType(role, given[i] as Param, values[i]);
+    if (preferred !== earlier.preferred || literal !== earlier.literal) return false;
+    if (lenient !== earlier.lenient) return false;
+  }
+  return true;
+}
+
+const typedText = (typing: Typing, args: Param[]): TypedText => ({
+  text: typing.text,
+  args,
+  typing: typing.choices.some(isOpen) ? typing : undefined,
+});
+
 /** Casts a statement's parameters. `values` has what the user gave for each, where that is known. */
 export function typeParams(
   text: string,
@@ -94,7 +123,9 @@ export function typeParams(
   lexicon: Lexicon,
 ): TypedText {
   if (!values.length && !/group|distinct/i.test(text)) return { text, args: given };
-  const { placeholders, typings } = analysisOf(text, lexicon);
+  const layout = analysisOf(text, lexicon);
+  const { placeholders, typings, last } = layout;
+  if (last && fits(last, placeholders, given, values)) return typedText(last, given);
   const [args, numbers] = share(placeholders, given);
   let key = args.length < given.length ? numbers.join() : "";
   const choices = placeholders.map(({ index, role }) => {
@@ -115,7 +146,8 @@ export function typeParams(
     const preferred = write(choices.map((choice) => choice.preferred));
     typing = typings.keep(key, { text: preferred, choices, write, hasWorked: false });
   }
-  return { text: typing.text, args, typing: choices.some(isOpen) ? typing : undefined };
+  if (!layout.hasRepeats) layout.last = typing;
+  return typedText(typing, args);
 }
 
 /** The same with only the casts that `sql.value` asks for, as `render` gives it. */
