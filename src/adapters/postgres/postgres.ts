@@ -6,6 +6,7 @@ import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
 import type { BatchOptions, Connection, Driver } from "../../run/driver.ts";
 import { dateOrText } from "../../shape/columns/times.ts";
+import { ArrivingRows, isBuiltIn } from "../../shape/decode/arriving-rows.ts";
 import { readsDate } from "../../shape/decode/reads-date.ts";
 import { BOOL, FLOAT8, INT2, INT4 } from "../../shape/formats/oid.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
@@ -43,9 +44,11 @@ interface Query<T = Rows> extends Promise<T> {
   /** Null until it has been handed to a live connection. */
   readonly state: { readonly pid: number } | null;
   values(): this;
-  parsers(choose: (column: Column) => unknown): this;
+  parsers(choose: (column: Column, index: number) => unknown): this;
   transform(enabled: false): this;
   signal(signal: AbortSignal | undefined): this;
+  /** Sends it, and hands over each row in place of collecting them. */
+  forEach(visit: (row: unknown[]) => void): this;
   execute(): this;
   cancel(): unknown;
 }
@@ -76,7 +79,12 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL, FLOAT8];
   const plans = new PlanRenewal();
 
-  const query = (sql: Sql, { text, args, traits, shape }: Statement, prepare: boolean): Query =>
+  const query = (
+    sql: Sql,
+    { text, args, traits, shape }: Statement,
+    prepare: boolean,
+    arriving?: ArrivingRows,
+  ): Query =>
     sql
       .unsafe(
         prepare ? plans.text(text) : text,
@@ -87,9 +95,11 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
         },
       )
       .values()
-      .parsers(({ name, type, parser }) =>
-        kept.includes(type) ? parser : readsDate(shape, name, type) ? dateOrText : null,
-      )
+      .parsers(({ name, type, parser }, index) => {
+        arriving?.setColumn(index, name, type);
+        if (kept.includes(type)) return parser;
+        return readsDate(shape, name, type) ? dateOrText : null;
+      })
       .transform(false);
 
   function results(statements: readonly Statement[], answers: Rows[], first?: Query): Result[] {
@@ -108,12 +118,15 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   // What fails outside a transaction has written nothing, so it can go again with no name.
   async function run(statement: Statement, signal?: AbortSignal, mayName = true): Promise<Result> {
     const isNamed = mayName && plans.names(statement);
-    const sent = query(client, statement, isNamed).signal(signal);
+    const { decodesAll, shape } = statement;
+    const arriving = decodesAll && isBuiltIn(shape) ? new ArrivingRows(shape) : undefined;
+    const sent = query(client, statement, isNamed, arriving).signal(signal);
+    if (arriving) sent.forEach((row) => void arriving.add(row));
     try {
       const rows = await answer(sent, sent);
       plans.answeredBy(sent.state?.pid);
       plans.succeeded(statement);
-      return toResult(rows);
+      return arriving ? arriving.addTo(toResult(rows)) : toResult(rows);
     } catch (error) {
       if (!isNamed || !(plans.failed(error, statement) || isNameAstray(error))) throw error;
       return run(statement, signal, false);

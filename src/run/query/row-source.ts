@@ -1,12 +1,13 @@
-import { misuse } from "../../error/db-error.ts";
+import { isDbError, misuse } from "../../error/db-error.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Traits } from "../../sql/parse/traits.ts";
 import { callDriver, mayWrite } from "../connection/call-driver.ts";
+import { ReadAhead } from "../connection/read-ahead.ts";
 import { retryBusy } from "../connection/wait.ts";
 import { InteractiveDatabase, isForWriter } from "../database/interactive-database.ts";
 import type { Session } from "../database/session.ts";
-import type { Connection, Cursor } from "../driver.ts";
+import type { Connection, Cursor, Eventually } from "../driver.ts";
 import { commit, rollBack } from "../transaction/commit-or-rollback.ts";
 import { ENGINES } from "../transaction/engines.ts";
 import { type OpenCursor, Transaction } from "../transaction/transaction.ts";
@@ -14,8 +15,8 @@ import { changeDetector } from "./change-detector.ts";
 
 /** Where an iterator's rows come from. */
 export interface RowSource extends Pick<OpenCursor, "beforeChange" | "closing"> {
-  /** About `count` further rows; fewer only at the end. */
-  read(count: number): Result | Promise<Result>;
+  /** About `count` further rows. Fewer are the last, unless `isLast` says otherwise. */
+  read(count: number): Eventually<Result & { readonly isLast?: boolean }>;
   /** Frees all that it holds. `failure` is the engine's error that ended the reading, if any. */
   close(failure?: unknown): unknown;
 }
@@ -52,7 +53,8 @@ let declared = 0;
 async function declare(
   tx: Transaction,
   request: SourceRequest,
-): Promise<RowSource & { first: Result }> {
+  mayReadAhead = false,
+): Promise<RowSource & { first: Result; ahead: ReadAhead | undefined }> {
   const { statement, signal, firstCount } = request;
   const name = `rowkit_cursor_${++declared}`;
   const { traits, shape, typing } = statement;
@@ -65,12 +67,16 @@ async function declare(
   // Asked for before the answer, it can share the round trip.
   const [, fetched] = await Promise.all([declaring, tx.send(fetch(firstCount), signal)]);
   let first: Result | undefined = fetched;
+  const ahead = mayReadAhead
+    ? new ReadAhead((count, signal) => send(fetch(count), signal), signal)
+    : undefined;
   return {
     first,
+    ahead,
     read(count) {
       const taken = first;
       first = undefined;
-      return taken ?? send(fetch(count), signal);
+      return taken ?? ahead?.read(count) ?? send(fetch(count), signal);
     },
     closing: `close ${name}`,
     close: () => send(utility(`close ${name}`)),
@@ -100,12 +106,19 @@ async function declareAlone(db: InteractiveDatabase, request: SourceRequest): Pr
   if (known) return known;
   const tx = await db.begin({ signal: request.signal });
   try {
-    const { read, first } = await declare(tx, request);
+    const onlyReads = !mayWrite(statement, db.config.dialect);
+    const { read, first, ahead } = await declare(tx, request, onlyReads);
     const isShort = first.rows.length < firstCount && !statement.text.includes(";");
-    if (isShort && !mayWrite(statement, db.config.dialect)) short.add(statement.traits);
+    if (isShort && onlyReads) short.add(statement.traits);
     return {
       read,
-      close: (failure) => (failure ? rollBack(tx, failure) : commit(tx)),
+      async close(failure) {
+        const unseen = await ahead?.stop();
+        if (!failure && !unseen) return commit(tx);
+        const undone = rollBack(tx, failure ?? unseen);
+        // The server may take a while to stop, and the connection stays reserved until it has.
+        return isDbError(unseen, "aborted") ? undefined : undone;
+      },
     };
   } catch (error) {
     throw await rollBack(tx, error);

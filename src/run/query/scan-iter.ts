@@ -153,7 +153,8 @@ class RowStream<T> implements RowIterator<T> {
     else if (!this.#decode) decodeAll(shape, result, values);
     this.#rows = result.rows;
     this.#at = 0;
-    this.#count = result.rows.length < this.#count ? 0 : nextCount(result, config.driver.limits);
+    const isLast = result.isLast ?? result.rows.length < this.#count;
+    this.#count = isLast ? 0 : nextCount(result, config.driver.limits);
   }
 
   readonly #interrupt = (error: unknown): void => {

@@ -1,0 +1,93 @@
+// Rows that are decoded while others arrive, and rows that are fetched before a loop asks for them.
+import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
+import { execScript, scanAll, scanIter, scanRow, sql, t, withTx } from "rowkit";
+import { emptyPostgres, stopPostgres } from "../../support/postgres.js";
+import { teardown, test } from "../../support/test.js";
+import { bunSql, pg, postgres4 } from "./postgres-drivers.js";
+
+const upTo = (last) => sql`generate_series(1, ${last}::int) as n`;
+const failingAt = (bad) => sql`select n + 0 / (n - ${bad}::int) from ${upTo(50_000)}`.into(t.int);
+
+function check(driver, name, run) {
+  test(`${driver.name}: ${name}`, { skip: driver.skip }, async () => {
+    const url = await emptyPostgres();
+    await using db = driver.wrap(await driver.client(url));
+    await run(db, url);
+  });
+}
+
+/** Reads the numbers from 1 in order, and leaves the loop at `last`. */
+async function readTo(last, rows) {
+  let seen = 0;
+  for await (const n of rows) {
+    assert.equal(n, ++seen);
+    if (n === last) break;
+  }
+  return seen;
+}
+
+check(
+  postgres4,
+  "a bad row among many is named, and the server's error comes first",
+  async (db) => {
+    const query = (bad) =>
+      sql`select nullif(n, 700) + 0 / (n - ${bad}::int) as n from ${upTo(2000)}`.into(t.int);
+    for (let run = 0; run < 3; run++) {
+      await assert.rejects(scanAll(db, query(0)), { kind: "decode", message: /Row 700/ });
+      await assert.rejects(scanAll(db, query(1500)), { code: "22012" });
+    }
+  },
+);
+
+check(postgres4, "a custom type decodes in its caller's async context", async (db) => {
+  const context = new AsyncLocalStorage();
+  const own = t.custom(t.int, { decode: () => context.getStore(), encode: Number });
+  const query = sql`select n, array[n] as list from ${upTo(1)}`;
+  for (const caller of ["first", "second"]) {
+    const read = (fields) => context.run(caller, () => scanAll(db, query.into(t.row(fields))));
+    assert.deepEqual(await read({ n: own }), [{ n: caller }]);
+    assert.deepEqual(await read({ list: t.array(own) }), [{ list: [caller] }]);
+  }
+});
+
+for (const driver of [postgres4, pg, bunSql]) {
+  check(driver, "a loop gets each row once, wherever the last read ends", async (db) => {
+    for (const last of [100, 101, 1100, 2100, 2101]) {
+      assert.equal(
+        await readTo(0, scanIter(db, sql`select n from ${upTo(last)}`.into(t.int))),
+        last,
+      );
+    }
+    // Rows that grow make each read smaller than the one before.
+    const growing = sql`select n, repeat('x', n * 2) as pad from ${upTo(3000)}`;
+    assert.equal(await readTo(0, scanIter(db, growing.into(t.int.from("n")))), 3000);
+  });
+
+  check(driver, "a failure in rows that a loop never asks for is not seen", async (db) => {
+    assert.equal(await readTo(200, scanIter(db, failingAt(1500))), 200);
+    await assert.rejects(readTo(0, scanIter(db, failingAt(1500))), { code: "22012" });
+    await execScript(db, "create table notes (id int)");
+    await withTx(db, async (tx) => {
+      await readTo(200, scanIter(tx, failingAt(1500)));
+      await execScript(tx, "insert into notes values (1)");
+    });
+    assert.equal(await scanRow(db, sql`select count(*) from notes`.into(t.int)), 1);
+  });
+
+  check(driver, "break does not wait for rows that the loop never asked for", async (db, url) => {
+    await using other = pg.wrap(await pg.client(url));
+    await execScript(
+      other,
+      `create view stuck as select n from generate_series(1, 5000) as n
+         where n < 1500 or pg_advisory_xact_lock_shared(1) is not null`,
+    );
+    await withTx(other, async (tx) => {
+      await scanAll(tx, sql`select pg_advisory_xact_lock(1)`);
+      assert.equal(await readTo(200, scanIter(db, sql`select n from stuck`.into(t.int))), 200);
+    });
+    assert.equal(await scanRow(db, sql`select count(*) from stuck`.into(t.int)), 5000);
+  });
+}
+
+teardown("Postgres", stopPostgres);
