@@ -1,7 +1,7 @@
 import { BoundedCache } from "../primitives/bounded-cache.ts";
 import type { DialectName } from "../shape/column.ts";
 import { statementEnds } from "../sql/parse/statement-ends.ts";
-import { type Lexicon, tokenize } from "../sql/parse/tokenizer.ts";
+import { type Lexicon, tokenize, tokensOf } from "../sql/parse/tokenizer.ts";
 import { readTraits } from "../sql/parse/traits.ts";
 import { dialectNamed } from "../sql/render.ts";
 
@@ -27,20 +27,16 @@ function nameIn(kind: string, token: string): string | undefined {
 function tableRead(text: string, lexicon: Lexicon): string | undefined {
   let table: string | undefined;
   let previous = "";
-  let depth = 0;
   let sources = 0;
   let inFrom = false;
-  tokenize(text, lexicon, (kind, token) => {
-    const word = token.toLowerCase();
-    if (kind === "comment") return;
-    if (word === ")") depth--;
-    else if (!depth && word === "from" && previous !== "distinct") inFrom = ++sources > 0;
-    else if (!depth && CLAUSE.test(word)) inFrom = false;
-    else if (!depth && inFrom && /^([,(]|join)$/.test(word)) sources++;
-    else if (!depth && inFrom && /^(from|only|\.)$/.test(previous)) table = nameIn(kind, token);
-    if (word === "(") depth++;
+  for (const { kind, text: token, word, depth } of tokensOf(text, lexicon)) {
+    if (depth) continue;
+    if (word === "from" && previous !== "distinct") inFrom = ++sources > 0;
+    else if (CLAUSE.test(word)) inFrom = false;
+    else if (inFrom && /^([,(]|join)$/.test(word)) sources++;
+    else if (inFrom && /^(from|only|\.)$/.test(previous)) table = nameIn(kind, token);
     previous = word;
-  });
+  }
   return sources === 1 && !/^\s*with\b/i.test(text) ? table : undefined;
 }
 

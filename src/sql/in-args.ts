@@ -6,7 +6,7 @@ import { LONG_LIST, rowAtEnd } from "./compile/tuple-lists.ts";
 import type { Writer } from "./compile/writer.ts";
 import type { EncodedList } from "./dialects/dialect.ts";
 import { Deferred, type Fragment, Sql } from "./fragment.ts";
-import { tokenize } from "./parse/tokenizer.ts";
+import { tokensOf } from "./parse/tokenizer.ts";
 import { TypedValue } from "./typed-value.ts";
 
 /** Carries a list's element type, for the type checker only. */
@@ -47,15 +47,12 @@ function encodeList(
   return { columns, types };
 }
 
-/** Writes a list, in place of the `in` before it: one dialect spells that operator otherwise. */
+/** Writes a list, in place of the `in` before it: Postgres has another operator for it. */
 function writeList(writer: Writer, list: EncodedList): unknown {
   const { dialect } = writer.target;
   const before = writer.retract();
-  const words: string[] = [];
-  const starts: number[] = [];
-  tokenize(before, dialect.lexicon, (kind, token, start) => {
-    if (kind !== "comment") starts[words.push(token.toLowerCase()) - 1] = start;
-  });
+  const tokens = tokensOf(before, dialect.lexicon);
+  const words = tokens.map(({ word }) => word);
   const hasParenthesis = words.at(-1) === "(" && words.pop();
   if (words.pop() !== "in") throw misuse("inArgs must come right after `in` or `not in`");
   const isNegated = words.at(-1) === "not" && !!words.pop();
@@ -64,7 +61,7 @@ function writeList(writer: Writer, list: EncodedList): unknown {
       "With null in its list, `not in` matches no row: leave it out, and test `is null`",
     );
   }
-  writer.text(before.slice(0, starts[words.length]));
+  writer.text(before.slice(0, tokens[words.length]?.start));
   const isLong = (list.columns[1]?.length ?? 0) > LONG_LIST;
   const row = isLong ? rowAtEnd(writer.draft, list.columns.length, dialect.lexicon) : undefined;
   const [operator, inside] = dialect.list({ ...list, row }, isNegated, writer.bind);

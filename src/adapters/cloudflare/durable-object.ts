@@ -9,7 +9,7 @@ import { CLOUDFLARE_LIMITS, cloudflare } from "../../sql/dialects/cloudflare.ts"
 import { bare, strictNames } from "../../sql/dialects/sqlite.ts";
 import { type Held, hold } from "../callback-transaction.ts";
 import { expectClient } from "../expect-client.ts";
-import { IS_VIRTUAL, returnsRowids, withRealRowids } from "../sqlite/virtual-rowids.ts";
+import { returnsRowids, TYPE_IF_ROWIDS, withRealRowids } from "../sqlite/virtual-rowids.ts";
 
 /**
  * The part of a SQLite-backed `DurableObjectStorage` that rowkit uses.
@@ -26,16 +26,6 @@ export interface DurableStorage {
 const withBytes = (row: unknown[]): unknown[] =>
   row.map((value) => (value instanceof ArrayBuffer ? new Uint8Array(value) : value));
 
-/** After an insert into a table that has no rowids, SQLite still reports an earlier insert's. */
-function hasRowids({ sql }: DurableStorage, table = ""): boolean {
-  try {
-    sql.exec(`select _rowid_ from "${table.replaceAll('"', '""')}" limit 0`);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 function run(storage: DurableStorage, statement: Statement): Result {
   const { text, args, traits, once } = statement;
   const cursor = storage.sql.exec(bare(strictNames({ text, traits })), ...args);
@@ -46,10 +36,9 @@ function run(storage: DurableStorage, statement: Statement): Result {
     .exec("select changes(), cast(last_insert_rowid() as text)")
     .raw();
   const [rowsAffected, id] = counts as [number, string];
-  const hasId = traits.onlyInserts && hasRowids(storage, traits.table);
-  const counted = { ...result, rowsAffected, lastInsertId: hasId ? BigInt(id) : undefined };
-  const hidesRowids =
-    returnsRowids(statement) && [...storage.sql.exec(IS_VIRTUAL, traits.table).raw()].length > 0;
+  const [table] = traits.onlyInserts ? storage.sql.exec(TYPE_IF_ROWIDS, traits.table).raw() : [];
+  const counted = { ...result, rowsAffected, lastInsertId: table && BigInt(id) };
+  const hidesRowids = table?.[0] === "virtual" && returnsRowids(statement);
   return hidesRowids ? withRealRowids(counted, statement) : counted;
 }
 

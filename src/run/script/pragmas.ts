@@ -1,7 +1,7 @@
 import { sqlite } from "../../sql/dialects/sqlite.ts";
+import { tokensOf } from "../../sql/parse/tokenizer.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
 import { boundaryOf, type ScriptStatement } from "../../sql/script/statement.ts";
-import { tokensOf } from "../../sql/script/tokens.ts";
 
 /** The pragmas that belong to a connection, and can be read back as a number. */
 const SETTINGS =
@@ -9,7 +9,7 @@ const SETTINGS =
 
 function assignment({ text, traits }: ScriptStatement): [name: string, value: string] | [] {
   if (traits.verb !== "pragma") return [];
-  const tokens = tokensOf(text, sqlite.lexicon).map((token) => unquote(token).toLowerCase());
+  const tokens = tokensOf(text, sqlite.lexicon).map(({ word }) => unquote(word));
   const at = tokens.findIndex((token) => token === "=" || token === "(");
   return at < 0 ? [] : [tokens[at - 1] as string, tokens[at + 1] ?? ""];
 }

@@ -7,7 +7,7 @@ import { readNatural } from "../../shape/decode/untyped.ts";
 import { toHex } from "../../shape/formats/storable.ts";
 import { sqliteText } from "../../shape/formats/time-text.ts";
 import { narrowedList } from "../compile/tuple-lists.ts";
-import { afterQuote, type Lexicon, tokenize } from "../parse/tokenizer.ts";
+import { afterQuote, type Lexicon, tokenize, tokensOf } from "../parse/tokenizer.ts";
 import type { Traits } from "../parse/traits.ts";
 import type { Dialect } from "./dialect.ts";
 
@@ -25,11 +25,7 @@ const lexicon: Lexicon = {
 /** A statement with nothing after its last token: fit to be a subquery, and for workerd. */
 export function bare(text: string): string {
   if (!/;|--/.test(text)) return text;
-  let end = 0;
-  tokenize(text, lexicon, (kind, token, start) => {
-    if (kind !== "comment" && token !== ";") end = start + token.length;
-  });
-  return text.slice(0, end);
+  return text.slice(0, tokensOf(text, lexicon).findLast(({ word }) => word !== ";")?.end ?? 0);
 }
 
 /**

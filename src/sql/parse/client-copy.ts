@@ -1,20 +1,10 @@
 import { DbError } from "../../error/db-error.ts";
-import { type Lexicon, tokenize } from "./tokenizer.ts";
+import { type Lexicon, tokensOf } from "./tokenizer.ts";
 
 /** Which way a `copy` statement streams rows through the client, if it does. */
 export function copyDirection(text: string, lexicon: Lexicon): string | undefined {
-  let direction: string | undefined;
-  let previous = "";
-  let depth = 0;
-  tokenize(text, lexicon, (kind, token) => {
-    if (kind === "comment") return;
-    const word = token.toLowerCase();
-    if (word === "(") depth++;
-    if (word === ")") depth--;
-    if (!depth && /^(from|to) std(in|out)$/.test(`${previous} ${word}`)) direction = previous;
-    previous = word;
-  });
-  return direction;
+  const words = tokensOf(text, lexicon).flatMap(({ word, depth }) => (depth ? [] : word));
+  return words.findLast((word, at) => /^(from|to) std(in|out)$/.test(`${word} ${words[at + 1]}`));
 }
 
 /** The error for such a statement, which would leave a driver waiting for a stream. */

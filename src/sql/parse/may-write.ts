@@ -1,4 +1,4 @@
-import { type Lexicon, tokenize } from "./tokenizer.ts";
+import { type Lexicon, tokensOf } from "./tokenizer.ts";
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(/\s+/));
 
@@ -32,14 +32,10 @@ const HARMLESS =
  * function that is not known to change nothing.
  */
 export function queryMayWrite(text: string, lexicon: Lexicon): boolean {
-  const tokens: { word: string; isName: boolean }[] = [];
-  tokenize(text, lexicon, (kind, token) => {
-    if (kind === "comment") return;
-    tokens.push({ word: token.toLowerCase(), isName: kind === "word" || kind === "name" });
-  });
-  return tokens.some(({ word, isName }, at) => {
+  const tokens = tokensOf(text, lexicon);
+  return tokens.some(({ word, kind }, at) => {
     if (word === "into") return true;
-    if (!isName || tokens[at + 1]?.word !== "(") return false;
+    if ((kind !== "word" && kind !== "name") || tokens[at + 1]?.word !== "(") return false;
     const before = tokens[at - 1]?.word ?? "";
     // A list of columns, as in `with t(a)` and `unnest(…) as t(a)`, or a type's size.
     if (/^(as|with|recursive|ordinality)$/.test(before)) return false;

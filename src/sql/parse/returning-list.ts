@@ -1,5 +1,6 @@
 import { sqliteSyntax } from "../dialects/sqlite.ts";
-import { tokenize } from "./tokenizer.ts";
+import { type Token, tokensOf } from "./tokenizer.ts";
+import { unquote } from "./unquote.ts";
 
 /** One expression after `returning`. */
 export interface ReturnedItem {
@@ -11,27 +12,20 @@ export interface ReturnedItem {
   readonly alias: readonly [number, number] | undefined;
 }
 
-type Token = { readonly word: string; readonly start: number; readonly end: number };
-
 /** What an operand follows, so that the token after it is no alias. */
 const BEFORE_OPERAND = /^([^\w)?'"`[\x80-\uffff]|and|or|not|is|in|like|glob|from|collate|escape)$/i;
 const ENDS_EXPRESSION = /^(\W|end|null|isnull|notnull)$/i;
 
-const unquoted = (word: string): string =>
-  /^["'`[]/.test(word)
-    ? word.slice(1, -1).replaceAll(word.charAt(0).repeat(2), word.charAt(0))
-    : word;
-
 function itemOf(tokens: readonly Token[]): ReturnedItem {
   const last = tokens.at(-1) as Token;
   const before = tokens.at(-2)?.word;
-  const isBlob = /^x$/i.test(before ?? "") && last.word[0] === "'";
+  const isBlob = before === "x" && last.word[0] === "'";
   const hasAlias =
     before && !isBlob && !BEFORE_OPERAND.test(before) && !ENDS_EXPRESSION.test(last.word);
-  const words = tokens.slice(0, hasAlias ? -1 : undefined).map(({ word }) => unquoted(word));
+  const words = tokens.slice(0, hasAlias ? -1 : undefined).map(({ word }) => unquote(word));
   return {
-    expression: words.join(" ").toLowerCase().replace(/ as$/, ""),
-    name: unquoted(last.word),
+    expression: words.join(" ").replace(/ as$/, ""),
+    name: unquote(last.text),
     alias: hasAlias ? [last.start, last.end] : undefined,
   };
 }
@@ -40,14 +34,9 @@ function itemOf(tokens: readonly Token[]): ReturnedItem {
 export function returningList(text: string): ReturnedItem[] {
   if (!/returning/i.test(text)) return [];
   const items: Token[][] = [];
-  let depth = 0;
-  tokenize(text, sqliteSyntax.lexicon, (kind, word, start) => {
-    if (kind === "comment" || word === ";") return;
-    if (word === "(") depth++;
-    if (word === ")") depth--;
-    const startsItem = items.length ? word === "," : /^returning$/i.test(word);
-    if (startsItem && !depth) items.push([]);
-    else items.at(-1)?.push({ word, start, end: start + word.length });
-  });
+  for (const token of tokensOf(text, sqliteSyntax.lexicon)) {
+    if (!token.depth && token.word === (items.length ? "," : "returning")) items.push([]);
+    else if (token.word !== ";") items.at(-1)?.push(token);
+  }
   return items.filter((tokens) => tokens.length).map(itemOf);
 }

@@ -55,3 +55,28 @@ export function tokenize(
     start = skipTo ? Math.max(end, skipTo()) : end;
   }
 }
+
+/** A token of SQL text, and where it stands. */
+export interface Token {
+  readonly kind: TokenKind;
+  readonly text: string;
+  /** Its text in lower case. */
+  readonly word: string;
+  readonly start: number;
+  readonly end: number;
+  /** How many pairs of parentheses are around it. A parenthesis is outside its own pair. */
+  readonly depth: number;
+}
+
+/** The tokens of a text, less its comments. Throws as `tokenize` does. */
+export function tokensOf(source: string, lexicon: Lexicon): Token[] {
+  const tokens: Token[] = [];
+  let depth = 0;
+  tokenize(source, lexicon, (kind, text, start) => {
+    if (kind === "comment") return;
+    if (text === ")") depth--;
+    tokens.push({ kind, text, word: text.toLowerCase(), start, end: start + text.length, depth });
+    if (text === "(") depth++;
+  });
+  return tokens;
+}

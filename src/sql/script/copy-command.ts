@@ -1,8 +1,7 @@
 import { DbError, misuse } from "../../error/db-error.ts";
-import type { Lexicon } from "../parse/tokenizer.ts";
+import { type Lexicon, tokensOf } from "../parse/tokenizer.ts";
 import { unquote } from "../parse/unquote.ts";
 import { type CopyFormat, unescapeField } from "./copy-rows.ts";
-import { tokensOf } from "./tokens.ts";
 
 /** What a `copy … from stdin` statement says. Names are as written, with their quotes. */
 export interface CopyCommand {
@@ -68,7 +67,7 @@ function formatOf(options: ReadonlyMap<string, string>): CopyFormat {
 
 /** Reads a `copy … from stdin`. Throws `unsupported` for an option that can't be honoured. */
 export function readCopyCommand(text: string, lexicon: Lexicon): CopyCommand {
-  const tokens = tokensOf(text, lexicon);
+  const tokens = tokensOf(text, lexicon).map((token) => token.text);
   if (/^binary$/i.test(tokens[1] ?? "")) throw unsupported("the format binary");
   const from = tokens.findIndex((token, at) => /^from std/i.test(`${token} ${tokens[at + 1]}`));
   const target = tokens.slice(1, from);

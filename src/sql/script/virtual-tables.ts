@@ -1,6 +1,5 @@
-import type { Lexicon } from "../parse/tokenizer.ts";
+import { type Lexicon, type Token, tokensOf } from "../parse/tokenizer.ts";
 import { unquote } from "../parse/unquote.ts";
-import { tokensOf } from "./tokens.ts";
 
 /** What a `create virtual table` statement says. */
 export interface VirtualTable {
@@ -21,14 +20,11 @@ function suffixesOf(module: string, content: string | undefined): string[] {
 }
 
 /** The arguments between a module's parentheses, each as its tokens. */
-function argumentsOf(tokens: readonly string[]): string[][] {
+function argumentsOf(tokens: readonly Token[]): string[][] {
   const all: string[][] = [[]];
-  let depth = 0;
-  for (const token of tokens) {
-    if (token === "(") depth++;
-    if (token === ")") depth--;
-    if (token === "," && !depth) all.push([]);
-    else all.at(-1)?.push(token);
+  for (const { text, depth } of tokens) {
+    if (text === "," && depth === 1) all.push([]);
+    else all.at(-1)?.push(text);
   }
   return all.filter((each) => each.length);
 }
@@ -36,8 +32,8 @@ function argumentsOf(tokens: readonly string[]): string[][] {
 /** Reads a `create virtual table` statement. */
 export function readVirtualTable(text: string, lexicon: Lexicon): VirtualTable {
   const tokens = tokensOf(text, lexicon);
-  const using = tokens.findIndex((token) => /^using$/i.test(token));
-  const module = unquote(tokens[using + 1] ?? "").toLowerCase();
+  const using = tokens.findIndex(({ word }) => word === "using");
+  const module = unquote(tokens[using + 1]?.word ?? "");
   const columns: string[] = [];
   let content: string | undefined;
   let language: string[] = [];
@@ -48,7 +44,7 @@ export function readVirtualTable(text: string, lexicon: Lexicon): VirtualTable {
     else if (key === "languageid") language = [unquote(value)];
   }
   return {
-    name: unquote(tokens[using - 1] ?? ""),
+    name: unquote(tokens[using - 1]?.text ?? ""),
     module,
     columns: [...(columns.length ? columns : ["content"]), ...language],
     content,

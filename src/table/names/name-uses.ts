@@ -1,5 +1,5 @@
 import type { Dialect } from "../../sql/dialects/dialect.ts";
-import { tokenize } from "../../sql/parse/tokenizer.ts";
+import { tokensOf } from "../../sql/parse/tokenizer.ts";
 
 /** What a name that qualifies columns stands for. */
 export interface Origin {
@@ -38,18 +38,15 @@ export function readNames(
   origins: ReadonlyMap<number, Origin>,
   dialect: Dialect,
 ): NameUse[] {
-  const tokens: [token: string, start: number][] = [];
-  tokenize(text, dialect.lexicon, (kind, token, start) => {
-    if (kind !== "comment") tokens.push([token, start]);
-  });
-  const word = (at: number): string => tokens[at]?.[0].toLowerCase() ?? "";
+  const tokens = tokensOf(text, dialect.lexicon);
+  const word = (at: number): string => tokens[at]?.word ?? "";
   const names = new Set([...origins.values()].map(({ name }) => name));
   const top: QueryBlock = { parent: undefined };
   let level = { first: top, query: top };
   const outer: (typeof level)[] = [];
   const uses: NameUse[] = [];
 
-  tokens.forEach(([token, start], at) => {
+  tokens.forEach(({ text: token, start, end }, at) => {
     const [before, current, after] = [word(at - 1), word(at), word(at + 1)];
     if (current === "(") {
       outer.push(level);
@@ -64,7 +61,6 @@ export function readNames(
     const isQuoted = /^["`[]/.test(token);
     const exact = isQuoted ? token.slice(1, -1).replaceAll('""', '"') : current;
     if (!names.has(exact.toLowerCase())) return;
-    const end = start + token.length;
     const origin = origins.get(end);
     const isSource = after !== "." && before !== "of";
     const hasAlias = isSource && origin?.isTable && !AFTER_TABLE.test(after);

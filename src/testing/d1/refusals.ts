@@ -1,7 +1,7 @@
 import { utf8Length } from "../../primitives/utf8-length.ts";
 import type { Param } from "../../shape/column.ts";
 import { sqlite } from "../../sql/dialects/sqlite.ts";
-import { tokenize } from "../../sql/parse/tokenizer.ts";
+import { tokensOf } from "../../sql/parse/tokenizer.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
 
 // D1's SQLite is built with lower limits, and behind an authorizer. No runtime's own SQLite offers
@@ -28,17 +28,12 @@ interface Token {
 }
 
 function readTokens(text: string, args: readonly Param[]): Token[] {
-  const tokens: Token[] = [];
   let next = 0;
-  tokenize(text, sqlite.lexicon, (kind, token) => {
-    if (kind === "comment") return;
-    let value = "";
-    if (kind === "string") value = token.slice(1, -1).replaceAll("''", "'");
+  return tokensOf(text, sqlite.lexicon).map(({ kind, text: token, word }) => {
+    let value = kind === "string" ? unquote(token) : "";
     if (kind === "param") value = String(args[next++] ?? "");
-    const word = (kind === "name" ? unquote(token) : token).toLowerCase();
-    tokens.push({ kind, word, bytes: utf8Length(value) });
+    return { kind, word: kind === "name" ? unquote(word) : word, bytes: utf8Length(value) };
   });
-  return tokens;
 }
 
 function unauthorized(tokens: readonly Token[]): string | undefined {

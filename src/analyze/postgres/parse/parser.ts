@@ -1,6 +1,6 @@
 import type { Node, SqlError } from "libpg-query";
 import { postgres } from "../../../sql/dialects/postgres.ts";
-import { tokenize } from "../../../sql/parse/tokenizer.ts";
+import { tokensOf } from "../../../sql/parse/tokenizer.ts";
 import { notOneStatement, type Parsed, type Refusal } from "../../checker.ts";
 import { parserNotLoaded } from "../../load-parser.ts";
 import { verbOf } from "../../tree/build.ts";
@@ -26,11 +26,9 @@ function byteOffsets(text: string): PostgresReader["offset"] {
 }
 
 function firstWord(text: string, from: number): [word: string, start: number] {
-  let first: [string, number] | undefined;
-  tokenize(text, postgres.lexicon, (kind, token, start) => {
-    if (kind === "word" && start >= from) first ??= [token.toLowerCase(), start];
-  });
-  return first ?? ["", from];
+  const tokens = tokensOf(text, postgres.lexicon);
+  const first = tokens.find(({ kind, start }) => kind === "word" && start >= from);
+  return [first?.word ?? "", first?.start ?? from];
 }
 
 function toQuery(node: Node | undefined, reader: PostgresReader): QueryNode | undefined {
