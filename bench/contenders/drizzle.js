@@ -166,11 +166,19 @@ function ordinary(db, schema, { close, isSync, chunkSize = 5000 }) {
   };
 }
 
+export function preparedByKey(db, { users }) {
+  const query = db
+    .select()
+    .from(users)
+    .where(eq(users.id, sql.placeholder("n")))
+    .prepare("one");
+  return async (n) => (await query.execute({ n }))[0];
+}
+
 function prepared(db, schema, { close }) {
   const { users, posts } = schema;
   const n = sql.placeholder("n");
   const all = db.select().from(users).where(lte(users.id, n)).orderBy(users.id).prepare("all");
-  const one = db.select().from(users).where(eq(users.id, n)).prepare("one");
   const get = db.query.users.findFirst({ where: eq(users.id, n) }).prepare("get");
   const related = db.query.users
     .findMany({
@@ -182,7 +190,7 @@ function prepared(db, schema, { close }) {
   const nested = db.query.users.findMany(threeDeep(schema, n)).prepare("nested");
   return {
     all: (n) => all.execute({ n }),
-    one: async (n) => (await one.execute({ n }))[0],
+    one: preparedByKey(db, schema),
     get: (n) => get.execute({ n }),
     related: (n) => related.execute({ n }),
     nested: (n) => nested.execute({ n }),
@@ -190,7 +198,7 @@ function prepared(db, schema, { close }) {
   };
 }
 
-async function onSqlite(path) {
+export async function onSqlite(path) {
   const client = await sqliteClient(path);
   const how = { close: () => client.close(), isSync: isBun, chunkSize: 1000 };
   if (isBun) {

@@ -27,11 +27,15 @@ const fields = {
 const User = t.row(fields);
 const users = table("users", fields, { key: ["id"] });
 const signups = table("signups", fields, { key: ["id"] });
-const posts = table("posts", { id: t.int, userId: t.int, title: t.text }, { key: ["id"] });
+const posts = table(
+  "posts",
+  { id: t.int, userId: t.int, title: t.text },
+  { key: ["id"], indexes: [["userId", "id"]] },
+);
 const comments = table(
   "comments",
   { id: t.int, postId: t.int, authorId: t.int, body: t.text },
-  { key: ["id"] },
+  { key: ["id"], indexes: [["postId", "id"]] },
 );
 
 const credit = (id) => sql`update accounts set balance = balance + ${id} where id = ${id}`;

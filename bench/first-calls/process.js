@@ -46,8 +46,13 @@ const OPEN = {
     return (await drizzle.sqlite.native(path)).one;
   },
   async "Drizzle, prepared"() {
-    const { drizzlePrepared } = await import("../contenders/drizzle.js");
-    return (await drizzlePrepared.sqlite.native(path)).one;
+    const { onSqlite, preparedByKey } = await import("../contenders/drizzle.js");
+    const [db, schema] = await onSqlite(path);
+    let one;
+    return (id) => {
+      one ??= preparedByKey(db, schema);
+      return one(id);
+    };
   },
   async Kysely() {
     const { kysely } = await import("../contenders/kysely.js");
