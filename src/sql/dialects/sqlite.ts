@@ -33,7 +33,7 @@ export function bare(text: string): string {
  * quotes as a string if no column has it, and so answer a misspelling with wrong rows.
  */
 export function strictNames({ text, traits }: { text: string; traits: Traits }): string {
-  if (traits.effect === "other" || !text.includes('"')) return text;
+  if (traits.effect === "other" || traits.allowsQuotedStrings || !text.includes('"')) return text;
   let strict = "";
   let from = 0;
   tokenize(text, lexicon, (_kind, token, start) => {
