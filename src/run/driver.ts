@@ -51,6 +51,12 @@ export interface Driver {
    * or if this is absent, and otherwise `connection`.
    */
   isFull?(): boolean;
+  /**
+   * Calls `read`, whose statements `run` answers at once and from one snapshot. For an engine in
+   * this process, where several plain queries are quicker than one that combines them.
+   * @internal
+   */
+  snapshot?<T>(read: () => T): T;
   /** Closes the client. Called once, with no work under way. */
   close(): Eventually<void>;
 }

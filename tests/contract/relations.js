@@ -4,7 +4,7 @@ import { batch, execScript, sql, t, withTx } from "rowkit";
 import { belongsTo, count, hasMany, or, store, table } from "rowkit/table";
 import { contract } from "./case.js";
 import { SAMPLES } from "./column-samples.js";
-import { COUNTED, statements } from "./counted.js";
+import { COUNTED, inOneStatement, readsInSteps, statements } from "./counted.js";
 
 const { cases, check } = contract();
 
@@ -64,23 +64,26 @@ async function chain(db, length) {
   return rows;
 }
 
-check("many relations, side by side or nested, are one statement", COUNTED, async ({ db }) => {
-  const rows = await chain(db, 14);
-  const wide = named(upTo(30), () => belongsTo(nodes, "up"));
-  assert.deepEqual(await statements(() => store(db, nodes).get(rows[2].id, { with: wide })), [
-    { ...rows[2], ...named(upTo(30), () => rows[1]) },
-    1,
-  ]);
-  let [deep, expected] = [{}, rows[12]];
-  for (const row of rows.slice(0, 12).reverse()) {
-    deep = { below: hasMany(nodes, "up", { with: deep }) };
-    expected = { ...row, below: [expected] };
-  }
-  assert.deepEqual(await statements(() => store(db, nodes).get(FIRST, { with: deep })), [
-    expected,
-    1,
-  ]);
-});
+check(
+  "many relations, side by side or nested, are one statement",
+  COUNTED,
+  async ({ db, target }) => {
+    const rows = await chain(db, 14);
+    const wide = named(upTo(30), () => belongsTo(nodes, "up"));
+    const get = (id, relations) =>
+      inOneStatement(target, () => store(db, nodes).get(id, { with: relations }));
+    assert.deepEqual(await get(rows[2].id, wide), {
+      ...rows[2],
+      ...named(upTo(30), () => rows[1]),
+    });
+    let [deep, expected] = [{}, rows[12]];
+    for (const row of rows.slice(0, 12).reverse()) {
+      deep = { below: hasMany(nodes, "up", { with: deep }) };
+      expected = { ...row, below: [expected] };
+    }
+    assert.deepEqual(await get(FIRST, deep), expected);
+  },
+);
 
 check("every read works in a batch, and sees the writes before it", COUNTED, async ({ db }) => {
   const [first, second] = await chain(db, 2);
@@ -122,16 +125,13 @@ check(
   "a read is split where its queries fit Cloudflare's limits only one by one",
   COUNTED,
   async ({ db, target }) => {
-    const isLimited = /^(D1|Durable Object)$/.test(target.name);
+    const isSplit = /^(D1|Durable Object)$/.test(target.name) || readsInSteps(target);
     const rows = await chain(db, 3);
     const where = or(...upTo(60).map((i) => sql`note = ${`${i}`}`));
     const below = hasMany(nodes, "up", { where });
     assert.deepEqual(
       await statements(() => store(db, nodes).numberedPage({ where, limit: 1, with: { below } })),
-      [
-        { rows: [{ ...rows[0], below: [rows[1]] }], total: 3, page: 1, pages: 3 },
-        isLimited ? 3 : 1,
-      ],
+      [{ rows: [{ ...rows[0], below: [rows[1]] }], total: 3, page: 1, pages: 3 }, isSplit ? 3 : 1],
     );
 
     const deep = or(...upTo(80).map((i) => sql.unsafe(`note = '${i}'`)));
@@ -149,6 +149,6 @@ check(
     const [found, sent] = await statements(() =>
       store(db, wide).find({ with: { same: hasMany(wide, "c98") } }),
     );
-    assert.deepEqual([ids(found), found[0].same[0].c98, sent], [[7], 7, isLimited ? 3 : 1]);
+    assert.deepEqual([ids(found), found[0].same[0].c98, sent > 1], [[7], 7, isSplit]);
   },
 );

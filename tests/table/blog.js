@@ -70,8 +70,8 @@ export async function blog({ db, by }) {
 }
 
 /** A test for each engine, given an empty `db`, `by(sqlite, postgres)`, and the `queries` so far. */
-export function onEngines(name, run, { skip, only } = {}) {
-  for (const engine of engines.filter(({ dialect }) => !only || dialect === only)) {
+export function onEngines(name, run, { skip, only, on = engines } = {}) {
+  for (const engine of on.filter(({ dialect }) => !only || dialect === only)) {
     test(`${engine.name}: ${name}`, { skip: engine.skip || skip }, () => {
       const queries = [];
       const options = { hooks: [({ text }) => void queries.push(text)] };

@@ -48,7 +48,7 @@ const modeOf = (statements: readonly Statement[]): "deferred" | "write" =>
 export function libsqlDriver(
   client: Client,
   transport: Transport,
-): Required<Omit<Driver, "isFull">> {
+): Required<Omit<Driver, "isFull" | "snapshot">> {
   const exchange = exchanger(transport.isLocal, transport.statementFailure);
   return {
     dialect: "sqlite",

@@ -138,6 +138,18 @@ class NativeConnection implements Connection {
     return { read, close };
   }
 
+  snapshot<T>(read: () => T): T {
+    if (this.#isBroken) this.#mend();
+    if (this.#db.inTransaction()) return read();
+    // It takes no lock until the first read.
+    this.#query("begin");
+    try {
+      return read();
+    } finally {
+      if (this.#db.inTransaction()) this.#query("commit");
+    }
+  }
+
   inTransaction(): boolean {
     return this.#db.inTransaction();
   }
@@ -170,6 +182,7 @@ export function nativeDriver(db: NativeSqlite): Driver {
     dialect: "sqlite",
     limits: { parameters: 32_766, connections: 1, blocking: true },
     run: (statement) => connection.run(statement),
+    snapshot: (read) => connection.snapshot(read),
     reserve: () => connection,
     close: () => connection.close(),
   };

@@ -10,7 +10,7 @@ import type { ListOptions } from "../store/find-options.ts";
 import type { Part, PartRows } from "../store/read/part.ts";
 import type { AnyRow } from "../store/read/projection.ts";
 import type { Read } from "../store/read/read.ts";
-import { readCall } from "../store/read/read-call.ts";
+import { ReadCall } from "../store/read/read-call.ts";
 import { planRead, type Shaping } from "../store/read/read-plan.ts";
 import type { ScopedTable } from "../store/scoped-table.ts";
 import { runCall } from "../store/store-call.ts";
@@ -136,7 +136,7 @@ export async function* walk(
   let position = options;
   while (left > 0) {
     const read = readPage(scoped, position, Math.min(left, batchSize));
-    const { rows, next } = await runCall(scoped.db, readCall(read), options.signal);
+    const { rows, next } = await runCall(scoped.db, new ReadCall(read), options.signal);
     yield* rows;
     left = next === undefined ? 0 : left - rows.length;
     position = { ...options, offset: undefined, after: next };

@@ -96,9 +96,9 @@ export async function runCall<T>(
   call: StoreCall<T>,
   signal: AbortSignal | undefined,
 ): Promise<T> {
+  if (call.runAlone) return finished(call, [await call.runAlone(signal)]);
   const { queries, read = rowsOrSummary } = call;
   const options = signal && { signal };
-  if (call.runAlone) return finished(call, [await call.runAlone(signal)]);
   if (queries.length === 1 && !call.needsBatch) {
     return finished(call, [await runQuery(db, queries[0] as Fragment, read, options)]);
   }

@@ -2,54 +2,53 @@ import assert from "node:assert/strict";
 import { execScript, scanAll, sql, t } from "rowkit";
 import { belongsTo, hasMany, hasOne, manyToMany, ne, store, table } from "rowkit/table";
 import { failure } from "../../contract/case.js";
+import { readsInSteps } from "../../contract/counted.js";
 import { stopPostgres } from "../../support/postgres.js";
 import { teardown } from "../../support/test.js";
 import { blog, ids, onEngines, posts, postTags, tags, users } from "../blog.js";
+import { onAll } from "./engines.js";
 
 const tagged = (options) =>
   manyToMany(tags, { through: postTags, from: "postId", to: "tagId", ...options });
 
-onEngines(
-  "relations nest, in one statement and with only the fields asked for",
-  async ({ db, by, queries }) => {
-    const all = (await blog({ db, by })).users;
-    queries.length = 0;
-    const rows = await all.find({
-      select: ["name"],
-      orderBy: ["id"],
-      with: {
-        manager: belongsTo(users, "managerId", { select: ["name"] }),
-        latest: hasOne(posts, "authorId", { select: ["title"], orderBy: ["-createdAt"] }),
-        posts: hasMany(posts, "authorId", {
-          select: ["title"],
-          with: { tags: tagged({ select: ["label"] }) },
-        }),
-      },
-    });
-    const labels = (...all) => all.map((label) => ({ label }));
-    assert.deepEqual(rows, [
-      {
-        name: "Ann",
-        manager: null,
-        latest: { title: "two" },
-        posts: [
-          { title: "one", tags: labels("red", "green", "blue") },
-          { title: "two", tags: labels("green") },
-        ],
-      },
-      {
-        name: "Bob",
-        manager: { name: "Ann" },
-        latest: { title: "three" },
-        posts: [{ title: "three", tags: [] }],
-      },
-      { name: "Cy", manager: { name: "Ann" }, latest: null, posts: [] },
-    ]);
-    assert.equal(queries.length, 1);
-  },
-);
+onAll("relations nest, with only the fields asked for", async ({ db, by, queries, target }) => {
+  const all = (await blog({ db, by })).users;
+  queries.length = 0;
+  const rows = await all.find({
+    select: ["name"],
+    orderBy: ["id"],
+    with: {
+      manager: belongsTo(users, "managerId", { select: ["name"] }),
+      latest: hasOne(posts, "authorId", { select: ["title"], orderBy: ["-createdAt"] }),
+      posts: hasMany(posts, "authorId", {
+        select: ["title"],
+        with: { tags: tagged({ select: ["label"] }) },
+      }),
+    },
+  });
+  const labels = (...all) => all.map((label) => ({ label }));
+  assert.deepEqual(rows, [
+    {
+      name: "Ann",
+      manager: null,
+      latest: { title: "two" },
+      posts: [
+        { title: "one", tags: labels("red", "green", "blue") },
+        { title: "two", tags: labels("green") },
+      ],
+    },
+    {
+      name: "Bob",
+      manager: { name: "Ann" },
+      latest: { title: "three" },
+      posts: [{ title: "three", tags: [] }],
+    },
+    { name: "Cy", manager: { name: "Ann" }, latest: null, posts: [] },
+  ]);
+  assert.equal(queries.length, readsInSteps(target) ? 5 : 1);
+});
 
-onEngines("a relation's filter, order and limit apply to each parent", async ({ db, by }) => {
+onAll("a relation's filter, order and limit apply to each parent", async ({ db, by }) => {
   const stores = await blog({ db, by });
   const top = hasMany(posts, "authorId", { orderBy: ["-price"], limit: 1 });
   const best = async () =>
@@ -73,7 +72,7 @@ onEngines("a relation's filter, order and limit apply to each parent", async ({ 
   assert.deepEqual(rows[0].some, [{ id: 2, label: "green" }]);
 });
 
-onEngines("relations load onto rows of SQL written by hand", async ({ db, by }) => {
+onAll("relations load onto rows of SQL written by hand", async ({ db, by }) => {
   const all = (await blog({ db, by })).posts;
   const query = sql`select author_id, sum(views) as total from posts group by 1 order by 1`;
   const rows = await scanAll(db, query.into(t.row({ authorId: t.int, total: t.int })));
@@ -89,9 +88,9 @@ onEngines("relations load onto rows of SQL written by hand", async ({ db, by }) 
   await failure(all.load(rows, { tags: tagged() }), "misuse", /each row needs the field id/);
 });
 
-onEngines(
+onAll(
   "a link may be composite, of any type, or to other fields than the key",
-  async ({ db, by, queries }) => {
+  async ({ db, by, queries, target }) => {
     const blob = by("blob", "bytea");
     await execScript(
       db,
@@ -126,7 +125,7 @@ onEngines(
         [[], [1, 2]],
       ],
     );
-    assert.equal(queries.length, 1);
+    assert.equal(queries.length, readsInSteps(target) ? 3 : 1);
     const children = await store(db, b).find({
       orderBy: ["id"],
       with: { a: belongsTo(a, ["x", "y"]) },

@@ -9,7 +9,7 @@ import { StoreBase } from "../store-base.ts";
 import { onlyRow } from "../store-call.ts";
 import type { AnyRow } from "./projection.ts";
 import { mapRead } from "./read.ts";
-import { countedCall, readCall } from "./read-call.ts";
+import { CountedReadCall, ReadCall } from "./read-call.ts";
 import { countQuery, existsQuery, findRows, getRow } from "./reads.ts";
 
 const FILTER: OptionRules = { ...RUN, withDeleted: FLAG, where: CHECKED_LATER };
@@ -41,12 +41,21 @@ export class ReadMethods extends StoreBase {
   }
 
   find(options?: object): Promise<AnyRow[]> {
-    return this.call(options, FIND, (scoped, it) => countedCall(findRows(scoped, unnumbered(it))));
+    return this.call(
+      options,
+      FIND,
+      (scoped, it) => new CountedReadCall(findRows(scoped, unnumbered(it))),
+    );
   }
 
   findOne(options?: object): Promise<AnyRow | undefined> {
-    return this.call(options, ONE, (scoped, it) =>
-      countedCall(mapRead(findRows(scoped, { ...unnumbered(it), limit: 1 }), (rows) => rows[0])),
+    return this.call(
+      options,
+      ONE,
+      (scoped, it) =>
+        new CountedReadCall(
+          mapRead(findRows(scoped, { ...unnumbered(it), limit: 1 }), (rows) => rows[0]),
+        ),
     );
   }
 
@@ -67,14 +76,14 @@ export class ReadMethods extends StoreBase {
   page(options?: object): Promise<unknown> {
     return this.call(options, FIND, (scoped, it: Listing) => {
       const listing = unnumbered(it);
-      return readCall(
+      return new ReadCall(
         readPage(scoped, listing, wholeNumber(it.limit ?? PAGE_SIZE, "limit", 1), true),
       );
     });
   }
 
   numberedPage(options?: object): Promise<unknown> {
-    return this.call(options, FIND, (scoped, it) => readCall(readNumberedPage(scoped, it)));
+    return this.call(options, FIND, (scoped, it) => new ReadCall(readNumberedPage(scoped, it)));
   }
 
   async *iterate(options: Listing & { readonly batchSize?: number } = {}): AsyncGenerator<AnyRow> {
@@ -89,7 +98,7 @@ export class ReadMethods extends StoreBase {
   load(rows: unknown, relations: object, options?: object): Promise<unknown> {
     return this.call(options, RUN, (scoped) => {
       checkOptions({ relations: relations ?? null }, { relations: RECORD });
-      return readCall(loadOnto(scoped, rows, relations));
+      return new ReadCall(loadOnto(scoped, rows, relations));
     });
   }
 }

@@ -16,6 +16,13 @@ export interface Answers {
   readonly related: RelatedRows;
 }
 
+/** The answers of a read that asks nothing. */
+export const NO_ANSWERS: Answers = {
+  main: undefined,
+  extra: undefined,
+  related: /* @__PURE__ */ new Map(),
+};
+
 /** What a store's call has to ask the database, and how it makes its result of the answers. */
 export interface Read<T> {
   readonly plan: ReadPlan;
@@ -33,8 +40,6 @@ export interface Read<T> {
 /** A read as one statement. It has no query if the result needs none. */
 export interface Combined<T> {
   readonly query: Sql | undefined;
-  /** Whether that holds several queries. */
-  readonly isUnion: boolean;
   readonly finish: Finish<T>;
 }
 
@@ -91,7 +96,6 @@ export function combine<T>(read: Read<T>): Combined<T> {
   const union = parts.length > 1 ? new Union(parts, plan.scoped.db.dialect) : undefined;
   return {
     query: union?.query ?? (parts[0]?.query as Sql | undefined),
-    isUnion: !!union,
     finish(_, result, values) {
       const found = union?.split(result, values) ?? [new PartRows(result, values)];
       return read.finish({

@@ -15,7 +15,7 @@ import { onlyRow, type StoreCall } from "../store-call.ts";
 import { cachedStatement } from "./cached-statement.ts";
 import { type AnyRow, projectionOf, signature } from "./projection.ts";
 import { mapRead, partOf, type Read, rowsRead } from "./read.ts";
-import { countedCall } from "./read-call.ts";
+import { CountedReadCall } from "./read-call.ts";
 import { planRead } from "./read-plan.ts";
 
 const from = (scoped: ScopedTable, options: FilterOptions<AnyRow>): Fragment =>
@@ -64,7 +64,7 @@ export function getRow(
   const main = plan.computed.length
     ? partOf(plan, sql`select ${plan.list} from ${scoped.table}${where()}`)
     : { query: byKey(scoped, key, plan.projection.fields, withDeleted), outputs: plan.outputs };
-  return countedCall(
+  return new CountedReadCall(
     rowsRead(plan, main, (rows) => onlyRow<AnyRow>([rows])),
     missing,
   );
