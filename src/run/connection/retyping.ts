@@ -4,7 +4,8 @@ import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
 import type { BatchOptions, Connection, Driver, Eventually } from "../driver.ts";
 import { FoundTypes } from "./found-types.ts";
-import { runInTurn } from "./run-all.ts";
+import { prefixed } from "./prefixed.ts";
+import { runAll, runInTurn } from "./run-all.ts";
 
 const control = (text: string): Statement => fixedStatement(`${text} rowkit_types`, postgres);
 
@@ -17,7 +18,8 @@ async function inSavepoint(
   const [savepoint, release] = [control("savepoint"), control("release")];
   try {
     if (connection.batch) {
-      return (await connection.batch([savepoint, statement, release], { signal }))[1] as Result;
+      const send = (all: readonly Statement[]) => runAll(connection, all, { signal });
+      return (await prefixed([savepoint], [statement, release], send))[0] as Result;
     }
     await connection.run(savepoint);
     const result = await connection.run(statement, signal);

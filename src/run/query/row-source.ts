@@ -86,15 +86,25 @@ async function declare(
 /** Queries that are safe to run twice, and whose rows last came in one read. */
 const short = new WeakSet<Traits>();
 
-/** A query's rows with no cursor and no transaction, unless they have grown past one read. */
+/** Postgres tests this before it reads a row, and the setting ends with the statement. */
+const READ_ONLY = "(select set_config('transaction_read_only', 'on', true)) is not null";
+
+/**
+ * A query's rows with no cursor and no transaction, unless they have grown past one read. The
+ * query then runs again, so here it may not write, as one of a view's functions could.
+ */
 async function readShort(
   db: InteractiveDatabase,
   request: SourceRequest,
 ): Promise<RowSource | undefined> {
   const { statement, signal, firstCount } = request;
-  const text = `select * from (${statement.text}\n) as rowkit_rows limit ${firstCount}`;
-  const result = await db.send({ ...statement, text }, signal);
-  if (result.rows.length < firstCount) return { read: () => result, close() {} };
+  const text = `select * from (${statement.text}\n) as rowkit_rows where ${READ_ONLY} limit ${firstCount}`;
+  try {
+    const result = await db.send({ ...statement, text }, signal);
+    if (result.rows.length < firstCount) return { read: () => result, close() {} };
+  } catch (error) {
+    if (!isDbError(error, "read_only")) throw error;
+  }
   short.delete(statement.traits);
   return undefined;
 }
