@@ -26,6 +26,8 @@ function literalType(arg: Param): string {
   return arg >= -(2 ** 31) && arg < 2 ** 31 ? "int4" : "int8";
 }
 
+const isSmallint = (number: number): boolean => number >= -32_768 && number <= 32_767;
+
 /** For a value that has no column type. */
 function forBareValue(role: ParamRole, arg: Param, isTime: boolean): TypeChoice {
   const literal = isTime ? "timestamptz" : literalType(arg);
@@ -39,7 +41,7 @@ function forBareValue(role: ParamRole, arg: Param, isTime: boolean): TypeChoice 
     case "cast":
     case "compared": {
       // A column of integers refuses a fraction, and a narrow one refuses a large number.
-      const isWide = literal === "int4" ? Math.abs(Number(arg)) > 9999 : literal === "int8";
+      const isWide = literal === "int4" ? !isSmallint(Number(arg)) : literal === "int8";
       const isRefusable = isWide || literal === "numeric";
       return isRefusable || (role === "cast" && literal === "boolean")
         ? choice("", literal)
