@@ -1,3 +1,4 @@
+import { loosely } from "../shape/decode/decode-plan.ts";
 import type { Problem } from "./analysis.ts";
 import type { Refusal } from "./checker.ts";
 import type { Rules } from "./infer/rules.ts";
@@ -25,12 +26,11 @@ function distance(a: string, b: string): number {
 
 /** The candidate that is nearest to a name, if it is near enough to have been meant. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {
-  const plain = (word: string): string => word.toLowerCase().replaceAll("_", "");
   let best: string | undefined;
   let least = Math.min(Math.max(Math.floor(name.length / 3), 1), 3) + 1;
   for (const candidate of candidates) {
     if (candidate === name || Math.abs(candidate.length - name.length) > 6) continue;
-    const found = distance(plain(name), plain(candidate));
+    const found = distance(loosely(name), loosely(candidate));
     if (found < least) [best, least] = [candidate, found];
   }
   return best;

@@ -1,4 +1,5 @@
-const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
+/** A name that JavaScript takes without quotes. */
+export const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 
 /** What a module's constant can't be called, and the names that the module imports. */
 export const RESERVED =

@@ -92,6 +92,10 @@ export const rootScope = (context: InferContext): NameScope => ({
 /** A scope with no names of its own. */
 export const within = (outer: NameScope): NameScope => ({ ...rootScope(outer.context), outer });
 
+/** A scope, and then those around it. */
+export const scopes = (scope: NameScope | undefined): NameScope[] =>
+  scope ? [scope, ...scopes(scope.outer)] : [];
+
 /** The fact that the values with this key are not NULL. */
 export function factFor({ facts }: InferContext, key: string): Fact {
   const fact = facts.get(key) ?? new Fact();

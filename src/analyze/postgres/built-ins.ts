@@ -5,13 +5,7 @@ import type { TypeFacts } from "../tree/type.ts";
 
 type Traits = Omit<Behavior, "type">;
 
-function table(...groups: (readonly [names: string, traits: Traits])[]): Map<string, Traits> {
-  return new Map(
-    groups.flatMap(([names, traits]) => names.split(/\s+/).map((name) => [name, traits] as const)),
-  );
-}
-
-const FUNCTIONS = table(
+const GROUPS: readonly (readonly [names: string, traits: Traits])[] = [
   [
     `abs acos asin atan atan2 cbrt ceil ceiling cos degrees div exp factorial floor gcd lcm ln log
     log10 mod pi pow power radians random round sign sin sqrt tan trunc width_bucket
@@ -52,6 +46,9 @@ const FUNCTIONS = table(
   ["percentile_cont percentile_disc", { nonNull: "all" }],
   ["nth_value", { picks: true }],
   ["json_agg json_object_agg jsonb_agg jsonb_object_agg", { nonNull: "rows" }],
+];
+const FUNCTIONS = new Map(
+  GROUPS.flatMap(([names, traits]) => names.split(/\s+/).map((name) => [name, traits] as const)),
 );
 
 /** The fields that an infinite date or interval has too. Its others are NULL. */

@@ -1,6 +1,6 @@
 import type { Queryable } from "../../run/database/session.ts";
-import { scanAll } from "../../run/query/scan.ts";
-import type { Column } from "../../shape/column.ts";
+import { scanRow } from "../../run/query/scan.ts";
+import { USER_OID } from "../../shape/formats/oid.ts";
 import * as t from "../../shape/t.ts";
 import { sql } from "../../sql/tag.ts";
 
@@ -102,14 +102,13 @@ const COLUMNS = `select a.attname as name, a.atttypid::int8 as type, a.attndims 
     where adrelid = c.oid and adnum = a.attnum) end as default
 from pg_attribute a where a.attrelid = c.oid and not a.attisdropped order by a.attnum < 0, a.attnum`;
 
-const FIRST_USER_OID = 16384;
 /** The bits of `tgtype` of a trigger that fires before each row. */
 const BEFORE_ROW = 3;
 
 const RELATIONS = `${FAMILY}, unproved as materialized (${UNPROVED})
 select c.oid::int8, n.nspname as schema, c.relname as name, c.relkind as kind,
   pg_table_is_visible(c.oid) as "isVisible", c.relhasrules as "hasRules",
-  case when c.relkind in ('v', 'm') and c.oid >= ${FIRST_USER_OID} then pg_get_viewdef(c.oid) end as definition,
+  case when c.relkind in ('v', 'm') and c.oid >= ${USER_OID} then pg_get_viewdef(c.oid) end as definition,
   c.oid in (select root from family join pg_class m on m.oid = member where m.relkind = 'f' or member in (
     select tgrelid from pg_trigger where tgtype & ${BEFORE_ROW} = ${BEFORE_ROW})) as "hasTriggers",
   (select json_agg(x) from (${COLUMNS}) x) as columns
@@ -126,7 +125,7 @@ const IS_COMPILED = "p.prolang in (select oid from pg_language where lanname in 
 
 const traits = (owner: string): string => `n.nspname as schema,
   n.nspname = any (current_schemas(true)) as "isVisible",
-  ${owner}.oid < ${FIRST_USER_OID} or ${inExtension(`extname in (${KNOWN_EXTENSIONS})`)} as "isKnown",
+  ${owner}.oid < ${USER_OID} or ${inExtension(`extname in (${KNOWN_EXTENSIONS})`)} as "isKnown",
   p.proisstrict and ${IS_COMPILED} and ${inExtension("true")} as "isCompiled",
   p.proisstrict as "isStrict", p.provolatile = 'v' as "isVolatile", p.prokind in ('a', 'w') as "isAggregate",
   p.proretset as "returnsSet", p.prorettype::int8 as returns, p.pronargs - p.pronargdefaults as "leastArgs",
@@ -143,7 +142,7 @@ const OPERATORS = `select o.oprname as name, ${traits("o")}
 from pg_operator o join pg_proc p on p.oid = o.oprcode join pg_namespace n on n.oid = o.oprnamespace`;
 
 const CAST_SOURCES = `select json_agg(castsource::int8) from pg_cast k join pg_proc p on p.oid = castfunc
-where k.oid >= ${FIRST_USER_OID} and not ${IS_COMPILED}`;
+where k.oid >= ${USER_OID} and not ${IS_COMPILED}`;
 
 const all = (query: string): string => `(select json_agg(x) from (${query}) x)`;
 
@@ -152,10 +151,6 @@ const CATALOG = `select json_build_object('version', current_setting('server_ver
   'operators', ${all(OPERATORS)}, 'castSources', (${CAST_SOURCES}))`;
 
 /** Reads the catalog in one query, which any role may run. */
-export async function readCatalog(db: Queryable): Promise<SystemCatalog> {
-  const [catalog] = await scanAll(
-    db,
-    sql`${sql.unsafe(CATALOG)}`.into(t.json() as Column<SystemCatalog>),
-  );
-  return catalog as SystemCatalog;
+export function readCatalog(db: Queryable): Promise<SystemCatalog> {
+  return scanRow(db, sql.unsafe(CATALOG).into(t.json<SystemCatalog>()));
 }

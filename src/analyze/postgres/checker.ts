@@ -1,3 +1,4 @@
+import { groupBy } from "../../primitives/group-by.ts";
 import type { Db } from "../../run/database/session.ts";
 import { CATALOGS } from "../../schema/introspect/catalogs.ts";
 import type { Accepted, Checker, Draft, Refusal } from "../checker.ts";
@@ -10,7 +11,7 @@ import { Functions } from "./functions.ts";
 import { loadPostgresParser } from "./parse/parser.ts";
 import { columnProbe } from "./probe.ts";
 import { toTable } from "./tables.ts";
-import { groupByName, mergeTypes, Types } from "./types.ts";
+import { mergeTypes, Types } from "./types.ts";
 
 /** The first version that tells the types of a prepared statement's columns. */
 const TELLS_COLUMNS = 160000;
@@ -42,20 +43,14 @@ async function describeDrafts(db: Db, drafts: readonly Draft[], tellsColumns: bo
     const { params } = answer;
     return { i, params, text: columnProbe(texts[i] as string, params.length, count) };
   });
-  const probed = await describeAll(
-    db,
-    asked.map(({ text }) => text),
-    false,
-  );
+  const probes = asked.map(({ text }) => text);
+  const probed = await describeAll(db, probes, false);
   asked.forEach(({ i, params }, n) => {
     const answer = probed[n] as PreparedTypes | Refusal;
-    answers[i] = answer.problem
-      ? {
-          problem: {
-            message: `Postgres 15 can't tell this statement's columns: ${answer.problem.message}`,
-          },
-        }
-      : { params, columns: answer.params.slice(params.length) };
+    if (answer.problem) {
+      const message = `Postgres 15 can't tell this statement's columns: ${answer.problem.message}`;
+      answers[i] = { problem: { message } };
+    } else answers[i] = { params, columns: answer.params.slice(params.length) };
   });
   return answers;
 }
@@ -88,7 +83,7 @@ export async function postgresChecker(db: Db): Promise<Checker> {
   const live = await CATALOGS.postgres.read(db, own, () => {});
   const types = new Types(catalog);
   const functions = new Functions(catalog, types);
-  const relations = groupByName(catalog.relations);
+  const relations = groupBy(catalog.relations, ({ name }) => name);
   const tables = new Map<CatalogRelation, TableFacts>();
   const rules: Rules = {
     dialect: "postgres",

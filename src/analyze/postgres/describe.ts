@@ -64,10 +64,7 @@ export function describeAll(
 ): Promise<(PreparedTypes | Refusal)[]> {
   const describe = async (tx: Tx): Promise<(PreparedTypes | Refusal)[]> => {
     await exec(tx, sql`select set_config('rowkit.statements', ${JSON.stringify(texts)}, true)`);
-    await exec(
-      tx,
-      sql`${sql.unsafe(prepareAll(tellsColumns ? "result_types::oid[]::int8[]" : "null"))}`,
-    );
+    await exec(tx, sql.unsafe(prepareAll(tellsColumns ? "result_types::oid[]::int8[]" : "null")));
     const Answers = t.json() as Column<(PreparedTypes | Refusal)[]>;
     const answers = await scanRow(tx, sql`select current_setting('rowkit.answers')`.into(Answers));
     for (const [i, { problem }] of answers.entries()) {

@@ -1,9 +1,10 @@
+import { groupBy } from "../../primitives/group-by.ts";
 import type { Behavior } from "../infer/rules.ts";
 import type { CallNode, TypeName } from "../tree/tree.ts";
 import type { TypeFacts } from "../tree/type.ts";
 import { builtInFunction, isTotalOperator } from "./built-ins.ts";
 import type { CatalogFunction, SystemCatalog } from "./catalog.ts";
-import { groupByName, mergeTypes, type Types } from "./types.ts";
+import { mergeTypes, type Types } from "./types.ts";
 
 const TEXT = /^(text|varchar|bpchar|citext|json|jsonb)$/;
 const COMPARISON = /^(=|<>|<=?|>=?)$/;
@@ -29,8 +30,8 @@ export class Functions {
   constructor(catalog: SystemCatalog, types: Types) {
     this.#catalog = catalog;
     this.#types = types;
-    this.#functions = groupByName(catalog.functions);
-    this.#operators = groupByName(catalog.operators);
+    this.#functions = groupBy(catalog.functions, ({ name }) => name);
+    this.#operators = groupBy(catalog.operators, ({ name }) => name);
   }
 
   names(): Iterable<string> {

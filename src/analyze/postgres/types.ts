@@ -1,3 +1,4 @@
+import { groupBy } from "../../primitives/group-by.ts";
 import type { ColumnKind } from "../../shape/column.ts";
 import type { ValueType } from "../analysis.ts";
 import type { TypeFacts } from "../tree/type.ts";
@@ -38,7 +39,7 @@ export class Types {
   constructor({ types, relations, castSources }: SystemCatalog) {
     this.#columns = new Map(relations.map(({ oid, columns }) => [oid, columns ?? []]));
     this.#byOid = new Map(types.map((type) => [type.oid, type]));
-    this.#byName = groupByName(types);
+    this.#byName = groupBy(types, ({ name }) => name);
     this.#castSources = castSources ?? [];
   }
 
@@ -93,19 +94,6 @@ export class Types {
       dimensions: depth && Math.max(depth, found.dimensions ?? 0),
     };
   }
-}
-
-/** The items by their names. */
-export function groupByName<T extends { readonly name: string }>(
-  items: readonly T[],
-): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const group = groups.get(item.name);
-    if (group) group.push(item);
-    else groups.set(item.name, [item]);
-  }
-  return groups;
 }
 
 /** What is known of a value that has one of these types. */

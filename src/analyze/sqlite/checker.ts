@@ -2,7 +2,7 @@ import { isDbError } from "../../error/db-error.ts";
 import type { Db } from "../../run/database/session.ts";
 import { scanAll } from "../../run/query/scan.ts";
 import { sqlite } from "../../sql/dialects/sqlite.ts";
-import { tokenize } from "../../sql/parse/tokenizer.ts";
+import { tokensOf } from "../../sql/parse/tokenizer.ts";
 import { sql } from "../../sql/tag.ts";
 import type { ValueType } from "../analysis.ts";
 import type { Accepted, Checker, Draft, Refusal } from "../checker.ts";
@@ -30,13 +30,10 @@ function paramType({ hints }: ParamUse): TypeFacts {
     ({ source, type }) => !isPreferred || source || type?.literal !== undefined,
   );
   const type = mergeTypes(met.map((hint) => hint.type ?? {}));
+  if (!type.kind) return {};
+  const bound = BOUNDS[type.kind];
   // rowkit binds no infinity.
-  return type.kind
-    ? {
-        ...type,
-        ...(type.kind in BOUNDS && { bound: Math.min(BOUNDS[type.kind] ?? 0, Number.MAX_VALUE) }),
-      }
-    : {};
+  return bound === undefined ? type : { ...type, bound: Math.min(bound, Number.MAX_VALUE) };
 }
 
 /** Has SQLite compile a statement, with NULL for each parameter. `explain` does not run it. */
@@ -45,17 +42,15 @@ async function check(db: Db, draft: Draft): Promise<Accepted | Refusal> {
   let bare = "";
   let from = 0;
   let paramCount = 0;
-  let stray: number | undefined;
-  tokenize(text, sqlite.lexicon, (kind, token, start) => {
-    if (kind !== "param") return;
-    const number = /^\?\d+$/.test(token) ? Number(token.slice(1)) : 0;
-    if (number < 1 || number > MOST_PARAMS) stray ??= start;
+  for (const { kind, word, start, end } of tokensOf(text, sqlite.lexicon)) {
+    if (kind !== "param") continue;
+    const number = /^\?\d+$/.test(word) ? Number(word.slice(1)) : 0;
+    if (number < 1 || number > MOST_PARAMS)
+      return { problem: { message: "This placeholder is given no value", offset: start } };
     paramCount = Math.max(paramCount, number);
     bare += `${text.slice(from, start)}(null)`;
-    from = start + token.length;
-  });
-  if (stray !== undefined)
-    return { problem: { message: "This placeholder is given no value", offset: stray } };
+    from = end;
+  }
   // Some builds take a name in double quotes for a string if no column has it, and others refuse.
   const quoted = inferred?.misses.find(
     ({ offset, isCertain }) => isCertain && /^"[^.]*?"(?!\s*\.)/.test(text.slice(offset)),

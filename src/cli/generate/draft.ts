@@ -1,4 +1,5 @@
 import { nearest } from "../../analyze/explain-refusal.ts";
+import { groupBy } from "../../primitives/group-by.ts";
 import type { DialectName } from "../../shape/column.ts";
 import { loosely } from "../../shape/decode/decode-plan.ts";
 import type { SourceFinding } from "../sources/findings.ts";
@@ -43,10 +44,7 @@ export function draftOf(
   const complain: Complain = (offset, message, suggestion) =>
     void problems.push({ place: { file, offset }, message, suggestion });
   const overrides = readOverrides(query, declared, complain);
-  const byKey = new Map<string | number, Placeholder[]>();
-  for (const use of findPlaceholders(tokens, complain)) {
-    byKey.set(use.key, [...(byKey.get(use.key) ?? []), use]);
-  }
+  const byKey = groupBy(findPlaceholders(tokens, complain), ({ key }) => key);
   for (const { start, end } of [...byKey.values()].flat()) {
     const lead = file.text.slice(Math.max(0, start - 40), start);
     const isStep =

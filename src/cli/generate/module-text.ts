@@ -1,6 +1,8 @@
 import type { DialectName } from "../../shape/column.ts";
+import { lineAt } from "../../sql/parse/tokenizer.ts";
 import { camelCase, RESERVED } from "../code-names.ts";
 import type { SourceFinding } from "../sources/findings.ts";
+import type { SqlToken } from "../sources/placeholders.ts";
 import { piecesOf } from "./draft.ts";
 import { isOverride } from "./overrides.ts";
 import { escapeTemplate, holeCode, parameterType } from "./parameters.ts";
@@ -27,38 +29,26 @@ export function checkNames(queries: readonly NamedQuery[], problems: SourceFindi
     const owner = owners.get(name);
     if (reserved.has(name)) problems.push({ place, message: `A function can't be named ${name}` });
     if (owner) {
-      const line = owner.file.text.slice(0, owner.nameOffset).split("\n").length;
-      problems.push({
-        place,
-        message: `${name} is the name of the query at ${owner.file.path}:${line} too`,
-      });
+      const at = `${owner.file.path}:${lineAt(owner.file.text, owner.nameOffset)}`;
+      problems.push({ place, message: `${name} is the name of the query at ${at} too` });
     }
     owners.set(name, owner ?? query);
   }
 }
 
+/** What a comment says, without its marks. */
+function commentLines({ text }: SqlToken): string[] {
+  if (text.startsWith("--")) return [text.replace(/^-+ ?/, "")];
+  const lines = text.slice(2, -2).split("\n");
+  return lines.map((line) => line.replace(/^\s*\*? ?/, ""));
+}
+
 function docComment({ header }: NamedQuery): string {
-  const lines = header
-    .filter((comment) => !isOverride(comment))
-    .flatMap(({ text }) =>
-      text.startsWith("--")
-        ? [text.replace(/^-+ ?/, "")]
-        : text
-            .slice(2, -2)
-            .split("\n")
-            .map((line) => line.replace(/^\s*\*? ?/, "")),
-    );
-  const text = lines
-    .map((line) => line.trimEnd())
-    .join("\n")
-    .trim()
-    .replaceAll("*/", "*\\/");
-  if (!text) return "";
-  if (!text.includes("\n")) return `/** ${text} */\n`;
-  return `/**\n${text
-    .split("\n")
-    .map((line) => ` * ${line}`.trimEnd())
-    .join("\n")}\n */\n`;
+  const prose = header.filter((comment) => !isOverride(comment)).flatMap(commentLines);
+  const text = prose.join("\n").trim().replaceAll("*/", "*\\/");
+  if (!text.includes("\n")) return text && `/** ${text} */\n`;
+  const lines = text.split("\n").map((line) => ` * ${line}`.trimEnd());
+  return `/**\n${lines.join("\n")}\n */\n`;
 }
 
 /** The statement as a template, indented everywhere but inside its strings and quoted names. */

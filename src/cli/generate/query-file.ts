@@ -42,15 +42,8 @@ export function readQueries(
 ): NamedQuery[] {
   const complain = (offset: number, message: string): void =>
     void problems.push({ place: { file, offset }, message });
-  const tokens: SqlToken[] = [];
-  let isCutShort = false;
-  try {
-    readTokens(file.text, dialect, tokens);
-  } catch (error) {
-    const end = tokens.at(-1)?.end ?? 0;
-    complain(end + file.text.slice(end).search(/\S/), (error as Error).message);
-    isCutShort = true;
-  }
+  const [tokens, unclosed] = readTokens(file.text, dialect);
+  if (unclosed) complain(unclosed.offset, unclosed.message);
 
   const queries: NamedQuery[] = [];
   let query: NamedQuery | undefined;
@@ -97,7 +90,7 @@ export function readQueries(
     }
     comments = [];
   }
-  if (isCutShort && query === queries.at(-1)) queries.pop();
+  if (unclosed && query === queries.at(-1)) queries.pop();
   for (const { name, nameOffset, tokens } of queries) {
     if (!tokens.length) complain(nameOffset, `${name} has no statement`);
   }

@@ -1,4 +1,5 @@
 import type { ResultColumn } from "../../analyze/analysis.ts";
+import { groupBy } from "../../primitives/group-by.ts";
 import { loosely } from "../../shape/decode/decode-plan.ts";
 import { camelCase } from "../code-names.ts";
 import { orNull, readsNull, type TypeCode } from "./type-code.ts";
@@ -56,11 +57,7 @@ export function rowFields(all: readonly ResultColumn[], rules: FieldRules): Gene
     above: readonly string[],
     optional?: readonly ResultColumn[],
   ): GeneratedField[] {
-    const byName = new Map<string, ResultColumn[]>();
-    for (const column of columns) {
-      const name = camelCase(pathOf(column)[above.length] as string);
-      byName.set(name, [...(byName.get(name) ?? []), column]);
-    }
+    const byName = groupBy(columns, (column) => camelCase(pathOf(column)[above.length] as string));
     return [...byName].flatMap(([name, group]): GeneratedField[] => {
       const path = [...above, name].join(".");
       const [column, twin] = group as [ResultColumn, ...ResultColumn[]];

@@ -1,6 +1,7 @@
 import type { ValueType } from "../../analyze/analysis.ts";
 import type { ColumnKind, ColumnType } from "../../shape/column.ts";
 import * as t from "../../shape/t.ts";
+import { IDENTIFIER } from "../code-names.ts";
 
 /** A column type, as generated code writes it. */
 export interface TypeCode {
@@ -30,8 +31,6 @@ const TYPESCRIPT: Partial<Record<ColumnKind, string>> = {
   unixSeconds: "Date",
   unixMillis: "Date",
 };
-
-const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 
 /** The code that reads a property. */
 export function member(object: string, name: string): string {

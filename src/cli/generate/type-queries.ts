@@ -84,13 +84,8 @@ function typeParameters({ draft, signature, cast, declared, complain }: Context)
   });
 }
 
-function typeFields({
-  draft,
-  statement,
-  signature,
-  declared,
-  complain,
-}: Context): GeneratedField[] {
+function typeFields(context: Context): GeneratedField[] {
+  const { draft, statement, signature, declared, complain } = context;
   const { annotation = "", name, nameOffset } = draft.query;
   const { columns } = signature;
   if (/exec|copy/.test(annotation)) return [];
@@ -136,19 +131,6 @@ function typeFields({
   });
 }
 
-async function analyzeAll(
-  analyzer: Analyzer,
-  wanted: readonly Pick<Analyzed, "draft" | "cast">[],
-): Promise<Analyzed[]> {
-  const statements = wanted.map(({ draft, cast }) => draftStatement(draft, analyzer.dialect, cast));
-  const analyses = wanted.length ? await analyzer.analyze(statements) : [];
-  return wanted.map((each, i) => ({
-    ...each,
-    statement: statements[i] as StatementWriter,
-    analysis: analyses[i] as Analysis,
-  }));
-}
-
 /** The parameters with a type from a comment and no column to meet, which Postgres takes for text. */
 function toCast({ draft, analysis }: Analyzed): DraftParameter[] {
   return draft.parameters.filter(
@@ -164,17 +146,19 @@ export async function typeQueries(
   declared: DeclaredTypes,
   problems: SourceFinding[],
 ): Promise<TypedQuery[]> {
-  const first = await analyzeAll(
-    analyzer,
-    drafts.map((draft) => ({ draft, cast: [] })),
-  );
-  const retries =
-    analyzer.dialect === "postgres" ? first.map((each) => ({ ...each, cast: toCast(each) })) : [];
-  const second = await analyzeAll(
-    analyzer,
-    retries.filter(({ cast }) => cast.length),
-  );
-  const latest = new Map([...first, ...second].map((each) => [each.draft, each]));
+  const { dialect } = analyzer;
+  const latest = new Map<QueryDraft, Analyzed>();
+  const analyzeAll = async (wanted: Pick<Analyzed, "draft" | "cast">[]): Promise<void> => {
+    const statements = wanted.map(({ draft, cast }) => draftStatement(draft, dialect, cast));
+    const analyses = wanted.length ? await analyzer.analyze(statements) : [];
+    wanted.forEach(({ draft, cast }, i) => {
+      const statement = statements[i] as StatementWriter;
+      latest.set(draft, { draft, cast, statement, analysis: analyses[i] as Analysis });
+    });
+  };
+  await analyzeAll(drafts.map((draft) => ({ draft, cast: [] })));
+  const retries = [...latest.values()].map((each) => ({ ...each, cast: toCast(each) }));
+  if (dialect === "postgres") await analyzeAll(retries.filter(({ cast }) => cast.length));
   return [...latest.values()].flatMap((analyzed): TypedQuery[] => {
     const { draft, statement, analysis } = analyzed;
     const { query } = draft;

@@ -8,7 +8,7 @@ import { analyzedType } from "../generate/type-code.ts";
 import type { SourceFinding } from "../sources/findings.ts";
 import { placeOf, type Syntax } from "../sources/modules.ts";
 import { type TemplateStatement, unknownHoles } from "./statements.ts";
-import type { ColumnValue, RowValue, StaticEntry, StaticValue } from "./values.ts";
+import type { ColumnValue, StaticEntry, StaticValue } from "./values.ts";
 
 /** Where a shape does not fit its query, and how it could be made to. */
 export interface Mismatch extends SourceFinding {
@@ -77,6 +77,8 @@ function canRead(
   );
 }
 
+const pathTo = (name: string, row: string): string => (row ? `${row}.${name}` : name);
+
 /** Compares a statement's shape with its columns, as the decoder will. */
 export function checkShape(
   statement: TemplateStatement,
@@ -87,16 +89,16 @@ export function checkShape(
   const unknown = unknownHoles(statement);
   if (!fragment.shape || unknown.some(({ role }) => role === "columns")) return [];
   const { value: shape, syntax: whole } = fragment.shape;
-  const names = columns.map(({ name }) => name);
+  const returned = `the query returns ${columns.map(({ name }) => name).join(", ")}`;
   const found: Mismatch[] = [];
-  const report = (syntax: Syntax | undefined, rest: Omit<Mismatch, "place" | "syntax">): void => {
+  const report = (syntax: Syntax | undefined, message: string, rest?: Partial<Mismatch>): void => {
     // A shape that is written elsewhere may serve other queries, so the fault is this one's.
     const { start, end } = whole.node;
     const isInline =
       syntax?.module === whole.module &&
       Number(syntax.node.start) >= Number(start) &&
       Number(syntax.node.end) <= Number(end);
-    found.push({ place: placeOf(isInline ? syntax : whole), syntax, ...rest });
+    found.push({ place: placeOf(isInline ? syntax : whole), syntax, message, ...rest });
   };
   const matching = (path: string, { from }: Pick<ColumnValue, "from">): ResultColumn[] => {
     const wanted = from === undefined ? path : path.replace(/[^.]*$/, () => from);
@@ -107,9 +109,7 @@ export function checkShape(
   };
   const readBy = (value: StaticValue, path: string): ResultColumn[] =>
     value.kind === "row"
-      ? [...value.entries].flatMap(([name, entry]) =>
-          readBy(entry.value, path ? `${path}.${name}` : name),
-        )
+      ? [...value.entries].flatMap(([name, entry]) => readBy(entry.value, pathTo(name, path)))
       : matching(path, value.kind === "column" ? value : {});
   const hasHole = ({ offset, source }: ResultColumn): boolean => {
     const later = columns.map((each) => each.offset).filter((other) => other > offset);
@@ -145,17 +145,13 @@ export function checkShape(
         ? `${name} is ${type.sql || type.kind}, which t.${declared.name} can't read: use ${code}`
         : `${name} can also be ${lacking.map((each) => JSON.stringify(each)).join(", ")}, which its t.enum lacks`;
       const from = declared.from ? `.from(${JSON.stringify(declared.from)})` : "";
-      report(syntax, {
-        message,
-        mend: { kind: "type", code: `${code}${declared.isNullable ? ".nullable()" : ""}${from}` },
-      });
+      const mended = `${code}${declared.isNullable ? ".nullable()" : ""}${from}`;
+      report(syntax, message, { mend: { kind: "type", code: mended } });
     }
     // A condition that is not known may rule NULL out.
     if (canBeNull && !declared.isNullable && !unknown.some(({ role }) => role === "condition")) {
-      report(syntax, {
-        message: `${name} can be NULL, but its type lacks .nullable()`,
-        mend: { kind: "nullable" },
-      });
+      const message = `${name} can be NULL, but its type lacks .nullable()`;
+      report(syntax, message, { mend: { kind: "nullable" } });
     }
   }
 
@@ -165,21 +161,17 @@ export function checkShape(
     optional: readonly ResultColumn[] | undefined,
   ): void {
     if (value.kind === "row") {
-      checkRow(value, `${path}.`, value.isNullable ? readBy(value, path) : optional);
+      const around = value.isNullable ? readBy(value, path) : optional;
+      for (const [name, entry] of value.entries) checkField(pathTo(name, path), entry, around);
     }
     if (value.kind !== "column") return;
     const [column, twin] = matching(path, value);
     if (twin) {
-      report(syntax, {
-        message: `${path} matches two columns, ${column?.name} and ${twin.name}: give one another name with "as"`,
-      });
+      const both = `${column?.name} and ${twin.name}`;
+      report(syntax, `${path} matches two columns, ${both}: give one another name with "as"`);
     } else if (column) {
-      checkColumn(
-        value,
-        column,
-        syntax,
-        optional ? canBeNullAlone(column, optional, columns) : column.nullable,
-      );
+      const canBeNull = optional ? canBeNullAlone(column, optional, columns) : column.nullable;
+      checkColumn(value, column, syntax, canBeNull);
     } else {
       const taken = readBy(shape, "");
       const free = columns
@@ -191,39 +183,20 @@ export function checkShape(
       const mend = canRename
         ? ({ kind: "rename", code: suggestion.replace(/.*\./, "") } as const)
         : ({ kind: "remove" } as const);
-      report(syntax, {
-        message: `No column matches ${value.from ?? path}: the query returns ${names.join(", ")}`,
-        suggestion,
-        mend,
-      });
+      report(syntax, `No column matches ${value.from ?? path}: ${returned}`, { suggestion, mend });
     }
   }
 
-  function checkRow(
-    { entries }: RowValue,
-    prefix: string,
-    optional?: readonly ResultColumn[],
-  ): void {
-    for (const [name, entry] of entries) checkField(prefix + name, entry, optional);
-  }
-
   if (!columns.length) {
-    report(undefined, {
-      message: "The statement returns no rows, so it has no shape: add returning, or drop .into(…)",
-    });
+    const advice = "add returning, or drop .into(…)";
+    report(undefined, `The statement returns no rows, so it has no shape: ${advice}`);
   } else if (shape.kind === "row") {
-    checkRow(shape, "", shape.isNullable ? readBy(shape, "") : undefined);
+    checkField("", { value: shape }, undefined);
   } else if (shape.kind === "column") {
     const [column, other] = shape.from ? matching("", shape) : columns;
     if (column && !other) checkColumn(shape, column, whole, column.nullable);
-    else if (shape.from)
-      report(whole, {
-        message: `No one column matches ${shape.from}: the query returns ${names.join(", ")}`,
-      });
-    else
-      report(whole, {
-        message: `A column type reads one column, and the query returns ${names.join(", ")}: use t.row`,
-      });
+    else if (shape.from) report(whole, `No one column matches ${shape.from}: ${returned}`);
+    else report(whole, `A column type reads one column, and ${returned}: use t.row`);
   }
   return found;
 }

@@ -1,5 +1,6 @@
 import type * as Ast from "@babel/types";
 import type { Analysis, Analyzer, ResultColumn } from "../../analyze/analysis.ts";
+import { groupBy } from "../../primitives/group-by.ts";
 import { heading, type SourceFinding, withLineAndColumn } from "../sources/findings.ts";
 import { checkShape, type Mismatch } from "./check-shape.ts";
 import type { Site } from "./find-queries.ts";
@@ -36,7 +37,7 @@ export const templatesIn = ({ parts, template }: FragmentValue): Ast.Node[] => [
 
 const isRun = ({ use }: Site): boolean => use === "read" || use === "run";
 
-interface Result {
+interface VariantOutcome {
   readonly statement: TemplateStatement;
   readonly problem?: SourceFinding;
   readonly doubt?: string | undefined;
@@ -47,16 +48,15 @@ function resultOf(
   statement: TemplateStatement,
   analysis: Analysis | undefined,
   site: Site,
-): Result {
+): VariantOutcome {
   const { misuse, verb, writer } = statement;
   const unknown = unknownHoles(statement);
   if (misuse && (isRun(site) || QUERY.test(verb))) return { statement, problem: misuse };
   if (COMMAND.test(verb)) return { statement, doubt: `${verb} is not a statement that is checked` };
-  if (!analysis)
-    return {
-      statement,
-      doubt: unknown[0]?.start === 1 ? describeHole(unknown[0]) : "it is no whole statement",
-    };
+  if (!analysis) {
+    const doubt = unknown[0]?.start === 1 ? describeHole(unknown[0]) : "it is no whole statement";
+    return { statement, doubt };
+  }
   if (analysis.problem) {
     const doubt = doubtAbout(analysis.problem, statement, isRun(site));
     return doubt ? { statement, doubt } : { statement, problem: writer.finding(analysis.problem) };
@@ -69,41 +69,39 @@ function resultOf(
  * Which variants go together is not known: a condition may come only with its join. So a problem
  * counts only if every variant that has the template in which it lies has one.
  */
-function isCertain({ statement, problem }: Result, all: readonly Result[]): boolean {
+function isCertain(
+  { statement, problem }: VariantOutcome,
+  all: readonly VariantOutcome[],
+): boolean {
   const { file, offset } = (problem as SourceFinding).place;
-  const owner = statement.fragment.parts.findLast((part) => {
-    const start = part.kind === "text" && part.template ? part.placeAt(0) : undefined;
-    return (
-      start?.file === file &&
-      start.offset <= offset &&
-      part.kind === "text" &&
-      offset <= Number(part.template?.end)
-    );
-  });
-  const template = owner?.kind === "text" ? owner.template : undefined;
+  const texts = statement.fragment.parts.filter((part) => part.kind === "text");
+  const template = texts.findLast(({ template, placeAt }) => {
+    const start = template && placeAt(0);
+    return start?.file === file && start.offset <= offset && offset <= Number(template?.end);
+  })?.template;
   return all.every(
     (other) =>
       !other.columns || (template && !templatesIn(other.statement.fragment).includes(template)),
   );
 }
 
-function outcomeOf(site: Site, results: readonly Result[], analyzer: Analyzer): SiteOutcome {
+function outcomeOf(
+  site: Site,
+  results: readonly VariantOutcome[],
+  { dialect }: Analyzer,
+): SiteOutcome {
   const failed = results.filter(({ problem }) => problem);
   const certain = failed.filter((result) => isCertain(result, results));
   const passed = results.filter(({ columns }) => columns);
   const key = (finding: SourceFinding): string =>
     heading(withLineAndColumn(finding)).replace(/: the query returns.*/, "");
-  const byShape = new Map<unknown, Mismatch[][]>();
-  for (const { statement, columns = [] } of passed) {
-    const shape = statement.fragment.shape?.syntax.node;
-    byShape.set(shape, [
-      ...(byShape.get(shape) ?? []),
-      checkShape(statement, columns, analyzer.dialect),
-    ]);
-  }
-  const mismatches = [...byShape.values()].flatMap(([first = [], ...others]) =>
-    first.filter((each) => others.every((list) => list.some((other) => key(other) === key(each)))),
-  );
+  const byShape = groupBy(passed, ({ statement }) => statement.fragment.shape?.syntax.node);
+  const mismatches = [...byShape.values()].flatMap((variants) => {
+    const lists = variants.map((each) => checkShape(each.statement, each.columns ?? [], dialect));
+    const isInAll = (one: Mismatch): boolean =>
+      lists.every((list) => list.some((other) => key(other) === key(one)));
+    return lists[0]?.filter(isInAll) ?? [];
+  });
   const varies =
     certain.length < failed.length
       ? "the engine takes only some combinations of its optional parts"
@@ -146,12 +144,9 @@ export async function checkSites(
   const analyses = wanted.size ? await analyzer.analyze([...wanted.values()]) : [];
   const byKey = new Map([...wanted.keys()].map((key, i) => [key, analyses[i]]));
   return all.map(({ site, statements }) => {
-    const analysisOf = (each: TemplateStatement): Analysis | undefined =>
-      isWanted(each, site) ? byKey.get(statementKey(each)) : undefined;
-    return outcomeOf(
-      site,
-      statements.map((each) => resultOf(each, analysisOf(each), site)),
-      analyzer,
+    const results = statements.map((each) =>
+      resultOf(each, isWanted(each, site) ? byKey.get(statementKey(each)) : undefined, site),
     );
+    return outcomeOf(site, results, analyzer);
   });
 }

@@ -14,12 +14,12 @@ import { callSql, templateFragment } from "./sql-calls.ts";
 import {
   type Calls,
   type CallValue,
-  fragmentOf,
   NOT_KNOWN,
   ofType,
   ROWKIT,
   type StaticEntry,
   type StaticValue,
+  unknownSql,
 } from "./values.ts";
 
 const PLAIN: StaticValue = { kind: "plain", isNullable: false };
@@ -129,7 +129,7 @@ export class Evaluator {
         const right = of(node.right);
         if (right.kind !== "fragment")
           return right.kind === "plain" ? { kind: "plain" } : NOT_KNOWN;
-        if (node.operator !== "&&") return fragmentOf({ kind: "fragment", syntax });
+        if (node.operator !== "&&") return unknownSql(syntax);
         return this.#either({ node: node.left, module }, right, PLAIN);
       }
       case "CallExpression":
@@ -167,9 +167,7 @@ export class Evaluator {
     const value = this.#bound(binding, use, calls);
     if (binding.kind === "import") return value;
     if (value.kind !== "unknown" && !isChanged(name, use.module)) return value;
-    return value.kind === "fragment"
-      ? fragmentOf({ kind: "fragment", syntax: use })
-      : ofType(binding.type, use);
+    return value.kind === "fragment" ? unknownSql(use) : ofType(binding.type, use);
   }
 
   #bound(binding: NameBinding, { node, module }: Syntax, calls: Calls): StaticValue {
@@ -250,13 +248,8 @@ export class Evaluator {
       }
       const name = propertyName(property.key, property.computed);
       if (name === undefined) return NOT_KNOWN;
-      const isMethod = property.type === "ObjectMethod";
-      entries.set(
-        name,
-        isMethod
-          ? { value: NOT_KNOWN }
-          : { value: of(property.value), syntax: { node: property, module } },
-      );
+      if (property.type === "ObjectMethod") entries.set(name, { value: NOT_KNOWN });
+      else entries.set(name, { value: of(property.value), syntax: { node: property, module } });
     }
     return { kind: "object", entries };
   }
@@ -264,16 +257,12 @@ export class Evaluator {
   #call(syntax: Syntax<Ast.CallExpression>, of: (node: Ast.Node) => StaticValue): StaticValue {
     const { callee, arguments: given } = syntax.node;
     const call = (): CallValue => ({ syntax, args: this.#items(given, of) ?? [NOT_KNOWN] });
-    const target = callee.type === "MemberExpression" ? of(callee.object) : undefined;
-    const method =
-      callee.type === "MemberExpression"
-        ? propertyName(callee.property, callee.computed)
-        : undefined;
+    const member = callee.type === "MemberExpression" ? callee : undefined;
+    const target = member && of(member.object);
+    const method = member && propertyName(member.property, member.computed);
     if (target?.kind === "fragment" && method === "into" && given[0]) {
-      return {
-        ...target,
-        shape: { value: of(given[0]), syntax: { node: given[0], module: syntax.module } },
-      };
+      const shape = { value: of(given[0]), syntax: { ...syntax, node: given[0] } };
+      return { ...target, shape };
     }
     if (target?.kind === "fragment" && target.isBuilder)
       return { ...target, parts: [{ kind: "fragment", syntax }] };

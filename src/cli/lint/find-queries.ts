@@ -31,12 +31,11 @@ const isFragment = (value: StaticValue): value is FragmentValue => value.kind ==
 /** Whether the code around an expression keeps it for the dialect that is not being checked. */
 function isForOtherDialect(syntax: Syntax, { dialect }: Evaluator): boolean {
   const around = ancestors(syntax);
+  const other = dialect === "sqlite" ? "postgres" : "sqlite";
   return around.some((node, i) => {
     const inner = around[i - 1] ?? syntax.node;
-    if (node.type === "ObjectProperty")
-      return propertyName(node.key) === (dialect === "sqlite" ? "postgres" : "sqlite");
-    if (node.type === "SwitchCase")
-      return propertyName(node.test ?? node) === (dialect === "sqlite" ? "postgres" : "sqlite");
+    if (node.type === "ObjectProperty") return propertyName(node.key) === other;
+    if (node.type === "SwitchCase") return propertyName(node.test ?? node) === other;
     const holds = (test: Ast.Node): boolean | undefined =>
       dialectTest(sourceTextOf({ ...syntax, node: test }), dialect);
     if (node.type === "IfStatement" || node.type === "ConditionalExpression") {

@@ -20,11 +20,9 @@ const replace = ({ node, module }: Syntax, text: string): Edit => ({
   end: node.end ?? 0,
   text,
 });
-const append = ({ node, module }: Syntax, text: string): Edit => ({
-  module,
-  start: node.end ?? 0,
-  end: node.end ?? 0,
-  text,
+const append = (syntax: Syntax, text: string): Edit => ({
+  ...replace(syntax, text),
+  start: syntax.node.end ?? 0,
 });
 
 /** An edit whose text names `t`: with the module's own name for that, or else with its import. */
@@ -42,21 +40,16 @@ function withTypes(edit: Edit, at: Syntax): Edit[] {
       found === "t" ? name : found,
     ),
   });
-  for (const { specifiers } of imports) {
-    for (const each of specifiers) {
-      const isTypes = each.type === "ImportSpecifier" && propertyName(each.imported) === "t";
-      const isAll = each.type === "ImportNamespaceSpecifier";
-      const isRowkit = own.some((declaration) => declaration.specifiers.includes(each));
-      const isVisible = bindingOf(each.local.name, at)?.kind === "import";
-      if (isRowkit && isVisible && (isTypes || isAll))
-        return [named(each.local.name + (isAll ? ".t" : ""))];
-    }
+  const specifiers = own.flatMap((declaration) => declaration.specifiers);
+  for (const each of specifiers) {
+    const isTypes = each.type === "ImportSpecifier" && propertyName(each.imported) === "t";
+    const isAll = each.type === "ImportNamespaceSpecifier";
+    const isVisible = bindingOf(each.local.name, at)?.kind === "import";
+    if (isVisible && (isTypes || isAll)) return [named(each.local.name + (isAll ? ".t" : ""))];
   }
   const name = ["t", "types", "rowkitTypes"].find((each) => !bindingOf(each, at)) as string;
   const item = name === "t" ? name : `t as ${name}`;
-  const last = own
-    .flatMap(({ specifiers }) => specifiers)
-    .findLast(({ type }) => type === "ImportSpecifier");
+  const last = specifiers.findLast(({ type }) => type === "ImportSpecifier");
   const added = last
     ? append({ node: last, module }, `, ${item}`)
     : append({ node: imports.at(-1) as Ast.Node, module }, `\nimport { ${item} } from "rowkit";`);
@@ -73,11 +66,8 @@ function shapeCode(columns: readonly ResultColumn[], { node, module }: Syntax): 
       isWhole = false;
     },
   });
-  const line =
-    module.file.text
-      .slice(0, node.end ?? 0)
-      .split("\n")
-      .at(-1) ?? "";
+  const before = module.file.text.slice(0, node.end ?? 0);
+  const line = before.slice(before.lastIndexOf("\n") + 1);
   return isWhole ? rowCode(fields, /^\s*/.exec(line)?.[0]) : undefined;
 }
 
@@ -87,34 +77,22 @@ function mendEdits({ mend, syntax }: Mismatch, all: readonly Mismatch[]): Edit[]
   const property = node.type === "ObjectProperty" ? node : undefined;
   const value = { node: property?.value ?? node, module };
   const key = property?.shorthand ? `${sourceTextOf(value)}: ` : "";
+  const isMended = (field: Ast.Node, kind: string): boolean =>
+    all.some((other) => other.syntax?.node === field && other.mend?.kind === kind);
   if (mend.kind === "type") return withTypes(replace(value, key + mend.code), value);
   if (mend.kind === "nullable") {
     // A type that is replaced is made nullable by the next round.
-    const isReplaced = all.some(
-      (other) => other.syntax?.node === node && other.mend?.kind === "type",
-    );
     const isSimple = /^(Identifier|MemberExpression|CallExpression)$/.test(value.node.type);
-    return isReplaced
-      ? []
-      : [
-          replace(
-            value,
-            `${key}${isSimple ? sourceTextOf(value) : `(${sourceTextOf(value)})`}.nullable()`,
-          ),
-        ];
+    const subject = isSimple ? sourceTextOf(value) : `(${sourceTextOf(value)})`;
+    return isMended(node, "type") ? [] : [replace(value, `${key}${subject}.nullable()`)];
   }
   if (!property) return [];
-  if (mend.kind === "rename")
-    return [
-      replace(
-        { node: property.key, module },
-        key ? `${mend.code}: ${sourceTextOf(value)}` : mend.code,
-      ),
-    ];
+  if (mend.kind === "rename") {
+    const renamed = key ? `${mend.code}: ${sourceTextOf(value)}` : mend.code;
+    return [replace({ node: property.key, module }, renamed)];
+  }
   const siblings = (ancestors(syntax)[0] as Ast.ObjectExpression).properties;
-  const isRemoved = (each: Ast.Node): boolean =>
-    all.some((other) => other.syntax?.node === each && other.mend?.kind === "remove");
-  if (siblings.every(isRemoved)) return [];
+  if (siblings.every((each) => isMended(each, "remove"))) return [];
   const at = siblings.indexOf(property);
   const [previous, next] = [siblings[at - 1], siblings[at + 1]];
   const [start, end] = next ? [node.start, next.start] : [previous?.end, node.end];
@@ -158,12 +136,8 @@ export async function shapingEdits(
   );
   const wanted = sites.filter(({ variants }) => {
     const node = variants[0]?.template?.node;
-    return (
-      node &&
-      !settled.has(node) &&
-      !embedded.has(node) &&
-      variants.every(({ template }) => template?.node === node)
-    );
+    if (!node || settled.has(node) || embedded.has(node)) return false;
+    return variants.every(({ template }) => template?.node === node);
   });
   const byTemplate = new Map<Ast.Node, Edit[]>();
   for (const { site, columns } of await checkSites(wanted, analyzer, true)) {

@@ -38,10 +38,10 @@ async function survey(paths: readonly string[], analyzer: Analyzer): Promise<Sur
   const all = await openModules();
   const evaluator = new Evaluator(all, analyzer.dialect);
   const modules: Module[] = [];
-  const problems: SourceFinding[] = [];
+  const unread: SourceFinding[] = [];
   for (const path of paths) {
     const module = all.at(path);
-    if (module instanceof Error) problems.push(unreadable(path, module));
+    if (module instanceof Error) unread.push(unreadable(path, module));
     else modules.push(module);
   }
   const found = modules.map((module) => findQueries(module, evaluator));
@@ -56,18 +56,13 @@ async function survey(paths: readonly string[], analyzer: Analyzer): Promise<Sur
     ...outcome,
     mismatches: outcome.mismatches.filter(({ place }) => !isIgnored(place)),
   }));
-  problems.push(
+  const problems = [
+    ...unread,
     ...found.flatMap((each) => each.problems),
     ...outcomes.flatMap((each) => [...each.problems, ...each.mismatches]),
-  );
+  ].filter(({ place }) => !isIgnored(place));
   const templates = found.flatMap((each) => each.templates);
-  return {
-    modules,
-    templates,
-    embedded,
-    outcomes,
-    problems: problems.filter(({ place }) => !isIgnored(place)),
-  };
+  return { modules, templates, embedded, outcomes, problems };
 }
 
 /** The templates that are in no statement that was checked in full, each with the reason. */

@@ -13,6 +13,7 @@ import {
   stringOf,
   stringsOf,
   textPart,
+  unknownSql,
 } from "./values.ts";
 
 const column = (name: string): StaticValue & { kind: "column" } => ({
@@ -113,7 +114,7 @@ function callSource(
     (!first || first.kind === "object") &&
     (!qualified || (qualified.kind === "plain" && qualified.literal)) &&
     (!prefix || stringOf(prefix));
-  if (method !== "columns" || !isKnown) return fragmentOf({ kind: "fragment", syntax });
+  if (method !== "columns" || !isKnown) return unknownSql(syntax);
   const items = source.fields.map(({ column }) => {
     const renamed = prefix ? ` as ${quoted(`${stringOf(prefix)}.${column}`)}` : "";
     return `${isQualified ? `${quoted(source.name)}.` : ""}${quoted(column)}${renamed}`;

@@ -15,6 +15,7 @@ import {
   stringOf,
   stringsOf,
   textPart,
+  unknownSql,
 } from "./values.ts";
 
 const BUILDERS = /^(select|insertInto|update|deleteFrom)$/;
@@ -58,7 +59,7 @@ function paramsFragment(
   dialect: DialectName,
 ): StaticValue {
   const text = stringOf(given);
-  const unknown = { ...fragmentOf({ kind: "fragment", syntax }), template: syntax };
+  const unknown = { ...unknownSql(syntax), template: syntax };
   if (text === undefined || given?.kind !== "plain" || !given.literal) return unknown;
   const { node, module } = given.literal.syntax;
   const parts: Part[] = [];
@@ -69,19 +70,14 @@ function paramsFragment(
       placeIn(module, (node.start ?? 0) + 1, start + index);
     parts.push({ kind: "text", text: text.slice(start, end), placeAt, template: syntax.node });
   };
-  try {
-    for (const { start, end, key } of findPlaceholders(
-      readTokens(text, dialectNamed(dialect)),
-      () => {},
-    )) {
-      const named = values?.kind === "object" ? values.entries.get(`${key}`)?.value : undefined;
-      const listed = values?.kind === "array" ? values.items[Number(key) - 1] : undefined;
-      addText(start);
-      parts.push(...partsOf(named ?? listed ?? NOT_KNOWN, syntax));
-      from = end;
-    }
-  } catch {
-    // A string that never closes is reported with the whole statement.
+  // A string that never closes is reported with the whole statement.
+  const [tokens, unclosed] = readTokens(text, dialectNamed(dialect));
+  for (const { start, end, key } of unclosed ? [] : findPlaceholders(tokens, () => {})) {
+    const named = values?.kind === "object" ? values.entries.get(`${key}`)?.value : undefined;
+    const listed = values?.kind === "array" ? values.items[Number(key) - 1] : undefined;
+    addText(start);
+    parts.push(...partsOf(named ?? listed ?? NOT_KNOWN, syntax));
+    from = end;
   }
   addText(text.length);
   return { kind: "fragment", parts, template: syntax };
@@ -92,26 +88,21 @@ function separated(items: readonly (readonly Part[])[], separator: readonly Part
 }
 
 function conditions(helper: string, { args, syntax }: CallValue): StaticValue {
+  const text = (sql: string): Part => textPart(sql, syntax);
   const kept = args
     .filter((each) => each.kind !== "plain")
-    .map((each) =>
-      each.kind === "fragment" ? each.parts : [{ kind: "fragment" as const, syntax }],
-    );
+    .map((each) => (each.kind === "fragment" ? each : unknownSql(syntax)).parts);
   // With none left, `and` and `or` throw: the program presumably never gets there.
-  if (!kept.length) return fragmentOf(textPart(helper === "where" ? "" : "(true)", syntax));
-  const inside = separated(kept, [textPart(helper === "or" ? ") or (" : ") and (", syntax)]);
-  return fragmentOf(
-    textPart(helper === "where" ? " where ((" : "((", syntax),
-    ...inside,
-    textPart("))", syntax),
-  );
+  if (!kept.length) return fragmentOf(text(helper === "where" ? "" : "(true)"));
+  const inside = separated(kept, [text(helper === "or" ? ") or (" : ") and (")]);
+  return fragmentOf(text(helper === "where" ? " where ((" : "(("), ...inside, text("))"));
 }
 
 /** What a call of one of rowkit's functions that make SQL gives. */
 export function callSql(path: string, call: CallValue, dialect: DialectName): StaticValue {
   const { args, syntax } = call;
   const [first, second] = args;
-  const dynamic = fragmentOf({ kind: "fragment", syntax });
+  const dynamic = unknownSql(syntax);
   if (BUILDERS.test(path)) return { ...dynamic, isBuilder: true };
   if (EXPRESSIONS.test(path)) return dynamic;
   switch (path) {

@@ -35,12 +35,8 @@ const NAME_ERROR =
   /no such (column|table)|has no column|^(column|relation) .* does not exist|FROM-clause/i;
 const SYNTAX_ERROR = /syntax error|incomplete input|unrecognized token/i;
 
-function roleAt(
-  tokens: readonly SqlToken[],
-  at: number,
-  isValue: boolean,
-  isSql: boolean,
-): Hole["role"] {
+function roleAt(tokens: readonly SqlToken[], at: number, kind: Part["kind"]): Hole["role"] {
+  const isSql = kind === "fragment";
   const word = (index: number): string => tokens[index]?.text.toLowerCase() ?? "";
   const [before, after] = [word(at - 1), word(at + 1)];
   let depth = 0;
@@ -59,7 +55,7 @@ function roleAt(
     [1, 2, 3, 4, 5].map((n) => word(at + n)).join(" "),
   );
   const takesValue = OPERATOR.test(before) || isRange || isItem || /^(then|else)$/.test(before);
-  if (isValue || (!isSql && (takesValue || isTested))) {
+  if (kind === "value" || (!isSql && (takesValue || isTested))) {
     return OPERATOR.test(before) || isRange || isTested || name === "values" ? "value" : "loose";
   }
   if (/^(select|returning)$/.test(name)) return isNested || after === "as" ? "other" : "columns";
@@ -73,29 +69,6 @@ interface Written {
   readonly start: number;
   readonly syntax: Syntax;
   readonly kind: Exclude<Part["kind"], "text">;
-}
-
-/** Writes what is no text. A list that follows no `in` is written as a value, and keeps its kind. */
-function writeHole(
-  writer: StatementWriter,
-  { kind, syntax }: Omit<Written, "start">,
-  number: number,
-  cast: string | undefined,
-): Written {
-  const place = placeOf(syntax);
-  const mayBeList = kind === "list" || (kind !== "value" && /\bin\s*$/i.test(writer.text));
-  const start = writer.text.length + 1;
-  const followsTuple = /,[^()]*\)\s*(not\s+)?in[\s(]*$/i.test(writer.text);
-  if (!mayBeList || !writer.list(number, place)) {
-    writer.parameter(number, place, cast);
-    return { start, syntax, kind };
-  }
-  // A list of tuples has no one placeholder that could stand for it.
-  return {
-    start: writer.text.search(/[?$]\d+\)?$/),
-    syntax,
-    kind: followsTuple ? "fragment" : "value",
-  };
 }
 
 function writeParts(
@@ -115,7 +88,18 @@ function writeParts(
     // Postgres can't type a parameter that is only tested for NULL.
     const needsCast = dialect === "postgres" && isTested && !/[=<>+*/|-]\s*$/.test(writer.text);
     const number = added.length + 1;
-    added.push(writeHole(writer, part, number, needsCast ? "text" : undefined));
+    const { kind, syntax } = part;
+    const mayBeList = kind === "list" || (kind !== "value" && /\bin\s*$/i.test(writer.text));
+    const followsTuple = /,[^()]*\)\s*(not\s+)?in[\s(]*$/i.test(writer.text);
+    if (mayBeList && writer.list(number, placeOf(syntax))) {
+      const start = writer.text.search(/[?$]\d+\)?$/);
+      // A list of tuples has no one placeholder that could stand for it.
+      added.push({ start, syntax, kind: followsTuple ? "fragment" : "value" });
+    } else {
+      // A list that follows no `in` is written as a value, and keeps its kind.
+      added.push({ start: writer.text.length + 1, syntax, kind });
+      writer.parameter(number, placeOf(syntax), needsCast ? "text" : undefined);
+    }
     writer.nullable[number] = !writer.lists.includes(number) && (part.isNullable ?? mayBeNull);
   }
   return { writer, added };
@@ -133,16 +117,10 @@ export function templateStatement(
     place: placeOf(misplaced.syntax),
     message: "inArgs must come right after `in` or `not in`",
   };
-  const all: SqlToken[] = [];
-  try {
-    readTokens(writer.text, dialectNamed(dialect), all);
-  } catch (error) {
-    const end = all.at(-1)?.end ?? 0;
-    const offset = end + writer.text.slice(end).search(/\S/);
-    misuse ??= writer.finding({
-      offset,
-      message: (error as Error).message.replace(/ on line \d+/, " here"),
-    });
+  const [all, unclosed] = readTokens(writer.text, dialectNamed(dialect));
+  if (unclosed) {
+    const message = unclosed.message.replace(/ on line \d+/, " here");
+    misuse ??= writer.finding({ ...unclosed, message });
   }
   const tokens = all.filter(({ kind }) => kind !== "comment");
   const holes = added.map(({ start, syntax, kind }): Hole => {
@@ -152,11 +130,8 @@ export function templateStatement(
       const message = `A \${…} inside a ${around.kind} is not a parameter: put it outside, with no quotes`;
       misuse ??= { place: placeOf(syntax), message };
     }
-    return {
-      start,
-      syntax,
-      role: at < 0 ? "columns" : roleAt(tokens, at, kind === "value", kind === "fragment"),
-    };
+    const role = at < 0 ? "columns" : roleAt(tokens, at, kind);
+    return { start, syntax, role };
   });
   const stray = tokens.find(
     ({ kind, start }) => kind === "param" && !holes.some((hole) => hole.start === start),

@@ -1,6 +1,6 @@
 import type * as Ast from "@babel/types";
 import { scopeOf } from "../sources/bindings.ts";
-import type { Module, Syntax } from "../sources/modules.ts";
+import { type Module, placeOf, type Syntax } from "../sources/modules.ts";
 import type { SourcePlace } from "../sources/source-files.ts";
 
 /** What an expression is known to be, from its text alone. */
@@ -135,14 +135,16 @@ export function stringsOf(values: readonly StaticValue[]): string[] | undefined 
 }
 
 /** SQL that rowkit writes for the expression. */
-export const textPart = (text: string, { node, module }: Syntax): Part => ({
-  kind: "text",
-  text,
-  placeAt: () => ({ file: module.file, offset: node.start ?? 0 }),
-});
+export function textPart(text: string, syntax: Syntax): Part {
+  return { kind: "text", text, placeAt: () => placeOf(syntax) };
+}
 
 /** A fragment of these parts. */
 export const fragmentOf = (...parts: Part[]): FragmentValue => ({ kind: "fragment", parts });
+
+/** A fragment whose SQL only running the code would tell. */
+export const unknownSql = (syntax: Syntax): FragmentValue =>
+  fragmentOf({ kind: "fragment", syntax });
 
 /** What a value comes to in a template, where `syntax` put it. */
 export function partsOf(value: StaticValue, syntax: Syntax): readonly Part[] {
@@ -168,9 +170,7 @@ export function ofType(type: Ast.Node | undefined, syntax: Syntax): StaticValue 
       /^(Fragment|Query|Condition)$/.test(binding.name)
     );
   };
-  if (names.some(isFragment)) {
-    return fragmentOf({ kind: "fragment", syntax });
-  }
+  if (names.some(isFragment)) return unknownSql(syntax);
   const plain =
     /^(TS(String|Number|BigInt|Boolean|Null|Undefined)Keyword|TSLiteralType|Date|Uint8Array)$/;
   if (!names.every((name) => plain.test(name))) return { kind: "unknown", type };

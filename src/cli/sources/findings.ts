@@ -23,11 +23,8 @@ export interface Located {
 const CONTEXT = 100;
 
 /** A finding with its line and column. */
-export function withLineAndColumn({
-  place: { file, offset },
-  message,
-  suggestion,
-}: SourceFinding): Located {
+export function withLineAndColumn({ place, message, suggestion }: SourceFinding): Located {
+  const { file, offset } = place;
   const lines = file.text.slice(0, offset).split("\n");
   const before = lines.at(-1) as string;
   const source = before + file.text.slice(offset).split("\n", 1)[0];
@@ -59,11 +56,7 @@ export function show(finding: Located): string {
 
 /** The finding for a file that can't be read or parsed. */
 export function unreadable(path: string, error: unknown): SourceFinding {
-  const {
-    message,
-    line = 1,
-    place,
-  } = error as { message: string; line?: number; place?: SourcePlace };
+  const { message, line = 1, place } = error as Error & { line?: number; place?: SourcePlace };
   if (place) return { place, message };
   return { place: { file: { path, text: "\n".repeat(line - 1) }, offset: line - 1 }, message };
 }

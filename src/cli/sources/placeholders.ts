@@ -1,13 +1,9 @@
+import type { Problem } from "../../analyze/analysis.ts";
 import type { Dialect } from "../../sql/dialects/dialect.ts";
-import { type TokenKind, tokenize } from "../../sql/parse/tokenizer.ts";
+import { type Token, tokenize } from "../../sql/parse/tokenizer.ts";
 
-/** A token of SQL text, and where it is. */
-export interface SqlToken {
-  readonly kind: TokenKind;
-  readonly text: string;
-  readonly start: number;
-  readonly end: number;
-}
+/** A token or a comment of SQL text, and where it is. */
+export type SqlToken = Omit<Token, "word" | "depth">;
 
 /** Where SQL text takes a value. */
 export interface Placeholder {
@@ -30,16 +26,19 @@ const NAME = /^[\p{ID_Start}_][\p{ID_Continue}$]*$/u;
 const BEFORE_VALUE =
   /^(select|distinct|all|returning|where|having|on|and|or|not|i?like|to|escape|in|between|symmetric|case|when|then|else|by|limit|offset|first|next|from|for|placing|zone|both|leading|trailing|rows|range|groups)$/;
 
-/** Adds the text's tokens to `tokens`. Throws at a string, name or comment that never closes. */
-export function readTokens(
-  text: string,
-  { lexicon }: Dialect,
-  tokens: SqlToken[] = [],
-): SqlToken[] {
-  tokenize(text, lexicon, (kind, token, start) => {
-    tokens.push({ kind, text: token, start, end: start + token.length });
-  });
-  return tokens;
+/** The text's tokens, up to any string, name or comment that never closes, which is the problem. */
+export function readTokens(text: string, { lexicon }: Dialect): [SqlToken[], Problem?] {
+  const tokens: SqlToken[] = [];
+  try {
+    tokenize(text, lexicon, (kind, token, start) => {
+      tokens.push({ kind, text: token, start, end: start + token.length });
+    });
+    return [tokens];
+  } catch (error) {
+    const end = tokens.at(-1)?.end ?? 0;
+    const offset = end + text.slice(end).search(/\S/);
+    return [tokens, { offset, message: (error as Error).message }];
+  }
 }
 
 function endsValue(token: SqlToken | undefined): boolean {

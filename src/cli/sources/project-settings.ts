@@ -31,10 +31,12 @@ function readSettings(path: string): SettingsFile {
   }
 }
 
-function nearest(folder: string, ...names: string[]): string | undefined {
+function findUp(folder: string, ...names: string[]): string | undefined {
   const found = names.map((name) => join(folder, name)).find((path) => existsSync(path));
-  return found ?? (dirname(folder) === folder ? undefined : nearest(dirname(folder), ...names));
+  return found ?? (dirname(folder) === folder ? undefined : findUp(dirname(folder), ...names));
 }
+
+const denoConfig = (folder: string) => findUp(folder, "deno.json", "deno.jsonc");
 
 /** A tsconfig.json, and then those that it extends, the strongest first. */
 function tsconfigs(path: string | undefined, depth = 0): SettingsFile[] {
@@ -56,10 +58,10 @@ export function importSpecifier(from: string, to: string): string {
   const path = relative(folder, resolve(to))
     .replaceAll("\\", "/")
     .replace(/^(?!\.\.\/)/, "./");
-  const configs = tsconfigs(nearest(folder, "tsconfig.json"));
+  const configs = tsconfigs(findUp(folder, "tsconfig.json"));
   const keepsExtension =
     !configs.length ||
-    nearest(folder, "deno.json", "deno.jsonc") ||
+    denoConfig(folder) ||
     configs.some(
       ({ compilerOptions: options }) =>
         options?.allowImportingTsExtensions || options?.rewriteRelativeImportExtensions,
@@ -69,7 +71,7 @@ export function importSpecifier(from: string, to: string): string {
 
 /** Each alias that holds in a folder: a pattern with at most one `*`, and the path it stands for. */
 function aliasesIn(folder: string): [pattern: string, target: string][] {
-  const configs = tsconfigs(nearest(folder, "tsconfig.json", "jsconfig.json"));
+  const configs = tsconfigs(findUp(folder, "tsconfig.json", "jsconfig.json"));
   const based = configs.find(({ compilerOptions }) => compilerOptions?.baseUrl);
   const base = based && resolve(based.folder, based.compilerOptions?.baseUrl ?? "");
   const owner = configs.find(({ compilerOptions }) => compilerOptions?.paths);
@@ -80,10 +82,7 @@ function aliasesIn(folder: string): [pattern: string, target: string][] {
         resolve(base ?? owner?.folder ?? "", target),
       ]),
   );
-  for (const path of [
-    nearest(folder, "deno.json", "deno.jsonc"),
-    nearest(folder, "package.json"),
-  ]) {
+  for (const path of [denoConfig(folder), findUp(folder, "package.json")]) {
     const settings = path ? readSettings(path) : undefined;
     for (const [pattern, given] of Object.entries(settings?.imports ?? {})) {
       const target = typeof given === "string" ? given : Object(given).default;

@@ -1,18 +1,10 @@
 import type { CallNode } from "../../tree/tree.ts";
 import { Fact, type Known } from "../facts.ts";
 import type { Behavior } from "../rules.ts";
-import type { NameScope, QueryLevel } from "../scope.ts";
+import { type NameScope, scopes } from "../scope.ts";
 import { ifTrue, unproved, type ValueFacts } from "../value.ts";
 import { apply, fillsArray, hintArguments, meetsNeeds, valueKey, withKey } from "./apply.ts";
 import type { InferExpression } from "./column.ts";
-
-/** An aggregate belongs to the innermost query whose columns it reads. */
-function ownerOf(scope: NameScope, reads: readonly QueryLevel[]): QueryLevel {
-  for (let each: NameScope | undefined = scope; each; each = each.outer) {
-    if (reads.includes(each.level)) return each.level;
-  }
-  return scope.level;
-}
 
 /**
  * The value of a function of many rows. What is known of the row that it is for says nothing of
@@ -40,13 +32,8 @@ export function inferCall(call: CallNode, scope: NameScope, infer: InferExpressi
   const { rules, reads } = context;
   const { window } = call;
   // An aggregate reads its rows before grouping sets put NULL in them.
-  const readsRows =
-    scope.trusted &&
-    !window &&
-    rules.call(
-      call,
-      call.args.map(() => ({})),
-    ).role === "aggregate";
+  const untyped = call.args.map(() => ({}));
+  const readsRows = scope.trusted && !window && rules.call(call, untyped).role === "aggregate";
   const inner = readsRows ? { ...scope, trusted: undefined } : scope;
   const firstRead = reads.length;
   const args = call.args.map((arg) => infer(arg, inner));
@@ -68,7 +55,8 @@ export function inferCall(call: CallNode, scope: NameScope, infer: InferExpressi
     // Beside a longer set, a shorter one is filled up with NULL.
     return { ...value, isNonNull: (known) => level.sets === 1 && value.isNonNull(known) };
   }
-  const owner = ownerOf(scope, reads.slice(firstRead));
+  // An aggregate belongs to the innermost query whose columns it reads.
+  const owner = scopes(scope).find((each) => reads.includes(each.level, firstRead))?.level ?? level;
   if (behavior.role === "unknown") owner.mayBeAggregated = true;
   if (behavior.role !== "aggregate") return apply(context, call.name, behavior, args);
   owner.isAggregated = true;

@@ -1,13 +1,9 @@
 import type { ColumnReference, ExpressionNode } from "../../tree/tree.ts";
-import { type FieldRow, type NamedRow, type NameScope, named } from "../scope.ts";
+import { type FieldRow, type NamedRow, type NameScope, named, scopes } from "../scope.ts";
 import { unproved, type ValueFacts } from "../value.ts";
 
 /** Infers an expression. The parts of one are given this, to infer what they hold. */
 export type InferExpression = (expression: ExpressionNode, scope: NameScope) => ValueFacts;
-
-function* scopes(scope: NameScope | undefined): Generator<NameScope> {
-  for (let each = scope; each; each = each.outer) yield each;
-}
 
 /** A column's value as a scope sees it, which may be NULL where it is not trusted. */
 export function readColumn(scope: NameScope, value: ValueFacts): ValueFacts {
@@ -27,7 +23,7 @@ export function findRange(
     const range = named(context, ranges, table);
     if (range) return [range, each];
   }
-  const candidates = [...scopes(scope)].flatMap(({ ranges }) => ranges.map(({ name }) => name));
+  const candidates = scopes(scope).flatMap(({ ranges }) => ranges.map(({ name }) => name));
   context.misses.push({ name: table, offset, candidates });
   return undefined;
 }
@@ -85,6 +81,6 @@ export function inferColumn(
     const range = named(context, each.ranges, name);
     if (range) return readColumn(each, wholeRow(range));
   }
-  const rows = [...scopes(scope)].map(({ row }) => row);
+  const rows = scopes(scope).map(({ row }) => row);
   return miss(scope, reference, rows);
 }

@@ -64,12 +64,8 @@ function operation(
   }
   const right = expression(rexpr, reader);
   if (kind === "AEXPR_OP_ANY" || kind === "AEXPR_OP_ALL") {
-    return {
-      is: kind === "AEXPR_OP_ANY" ? "any" : "all",
-      operator: name,
-      left,
-      right: { array: right },
-    };
+    const is = kind === "AEXPR_OP_ANY" ? "any" : "all";
+    return { is, operator: name, left, right: { array: right } };
   }
   if (kind === "AEXPR_NULLIF") return nullIf(left, right);
   if (!kind?.endsWith("DISTINCT")) return operator(name, left, right);
@@ -177,13 +173,11 @@ export function expression(node: Node | undefined, reader: PostgresReader): Expr
     );
     return caseOf(arg && expression(arg, reader), pairs, expression(defresult, reader));
   }
-  if ("CoalesceExpr" in node)
-    return { is: "coalesce", args: expressions(node.CoalesceExpr.args, reader) };
-  if ("MinMaxExpr" in node)
-    return { is: "extreme", args: expressions(node.MinMaxExpr.args, reader) };
-  if ("A_ArrayExpr" in node)
-    return { is: "array", args: expressions(node.A_ArrayExpr.elements, reader) };
-  if ("RowExpr" in node) return { is: "row", args: expressions(node.RowExpr.args, reader) };
+  const parts = (nodes: readonly Node[] | undefined) => expressions(nodes, reader);
+  if ("CoalesceExpr" in node) return { is: "coalesce", args: parts(node.CoalesceExpr.args) };
+  if ("MinMaxExpr" in node) return { is: "extreme", args: parts(node.MinMaxExpr.args) };
+  if ("A_ArrayExpr" in node) return { is: "array", args: parts(node.A_ArrayExpr.elements) };
+  if ("RowExpr" in node) return { is: "row", args: parts(node.RowExpr.args) };
   if ("CollateClause" in node) return expression(node.CollateClause.arg, reader);
   if ("NamedArgExpr" in node) return expression(node.NamedArgExpr.arg, reader);
   if ("SortBy" in node) return expression(node.SortBy.node, reader);
