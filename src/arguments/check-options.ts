@@ -29,3 +29,9 @@ export function checkOptions(options: object, rules: OptionRules): void {
 
 /** The rule for a boolean option. */
 export const FLAG: OptionRules[string] = [(value) => typeof value === "boolean", "true or false"];
+
+/** The rule for an option that counts something. */
+export const COUNT: OptionRules[string] = [
+  (value) => Number.isSafeInteger(value) && value > 0,
+  "a whole number, 1 or more",
+];

@@ -1,5 +1,5 @@
 import { fromLibsql } from "../adapters/libsql/libsql.ts";
-import { checkOptions, FLAG, type OptionRules } from "../arguments/check-options.ts";
+import { COUNT, checkOptions, FLAG, type OptionRules } from "../arguments/check-options.ts";
 import { DbError, traceToCaller } from "../error/db-error.ts";
 import { DB_OPTIONS, type DbOptions } from "../run/database/options.ts";
 import type { Db } from "../run/database/session.ts";
@@ -27,7 +27,7 @@ const RULES: OptionRules = {
   ...DB_OPTIONS,
   pragmas: [(value) => typeof value === "object" && !!value && !Array.isArray(value), "an object"],
   authToken: [(value) => typeof value === "string", "a string"],
-  poolSize: [(value) => Number.isSafeInteger(value) && value > 0, "a whole number, 1 or more"],
+  poolSize: COUNT,
   prepare: FLAG,
 };
 

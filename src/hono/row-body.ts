@@ -2,7 +2,7 @@ import { DbError } from "../error/db-error.ts";
 import type { RowWriter } from "./row-formats.ts";
 
 /** An iterator of either kind. */
-export type RowIterator = AsyncIterator<unknown> | Iterator<unknown>;
+export type AnyIterator = AsyncIterator<unknown> | Iterator<unknown>;
 
 const CHUNK_LENGTH = 32_768;
 /** How long rows wait for a slow source to fill their chunk, in milliseconds. */
@@ -14,7 +14,7 @@ const CHUNK_DELAY = 20;
 const CUT_OFF = '"ERROR: this response was cut off';
 
 /** Ends an iterator early. There is no one left to throw to, so a failure is logged. */
-export async function release(rows: RowIterator): Promise<void> {
+export async function release(rows: AnyIterator): Promise<void> {
   try {
     await rows.return?.();
   } catch (error) {
@@ -28,7 +28,7 @@ export async function release(rows: RowIterator): Promise<void> {
  */
 export function rowBody(
   start: string,
-  rows: RowIterator,
+  rows: AnyIterator,
   { writer, idleTimeout }: { readonly writer: RowWriter; readonly idleTimeout: number },
 ): ReadableStream<Uint8Array> {
   const encoder = new TextEncoder();

@@ -1,3 +1,4 @@
+import { isOrdinaryObject } from "../primitives/ordinary-object.ts";
 import { toHex } from "../shape/formats/storable.ts";
 import { rowJson } from "./row-json.ts";
 
@@ -31,8 +32,5 @@ export function csvLine(values: readonly unknown[]): string {
 
 /** A row's fields. A row that is one bare value has the one field `value`. */
 export function csvFields(row: unknown): Record<string, unknown> {
-  const isRecord =
-    Object.prototype.toString.call(row) === "[object Object]" &&
-    typeof (row as { toJSON?: unknown }).toJSON !== "function";
-  return isRecord ? (row as Record<string, unknown>) : { value: row };
+  return isOrdinaryObject(row) && typeof row.toJSON !== "function" ? row : { value: row };
 }

@@ -3,7 +3,7 @@ import { describe } from "../arguments/describe.ts";
 import { misuse } from "../error/db-error.ts";
 import { DB_OPTIONS } from "../run/database/options.ts";
 import type { Context, OkResponse } from "./hono-types.ts";
-import { type RowIterator, release, rowBody } from "./row-body.ts";
+import { type AnyIterator, release, rowBody } from "./row-body.ts";
 import { type CsvOptions, FORMATS } from "./row-formats.ts";
 import type { AsJson } from "./row-json.ts";
 import { OF_A_HANDLER } from "./transaction.ts";
@@ -32,7 +32,7 @@ const RULES = {
   idleTimeout: DB_OPTIONS.timeout,
 } as OptionRules;
 
-function iteratorOf(rows: AsyncIterable<unknown> | Iterable<unknown>): RowIterator {
+function iteratorOf(rows: AsyncIterable<unknown> | Iterable<unknown>): AnyIterator {
   if (typeof rows === "object" && rows) {
     if (Symbol.asyncIterator in rows) return rows[Symbol.asyncIterator]();
     if (Symbol.iterator in rows) return rows[Symbol.iterator]();

@@ -1,4 +1,3 @@
-import type { OptionRules } from "../arguments/check-options.ts";
 import { type DbError, isDbError } from "../error/db-error.ts";
 import { utf8Length } from "../primitives/utf8-length.ts";
 import { parseJson } from "../shape/formats/json-text.ts";
@@ -28,12 +27,6 @@ export const LIMITS = {
   /** Of the values in one index. Postgres fails an entry of more than 2,704 bytes. */
   indexBytes: 2000,
 } as const;
-
-/** The rule for an option that sets a limit. */
-export const COUNT: OptionRules[string] = [
-  (value) => Number.isSafeInteger(value) && value > 0,
-  "a whole number, 1 or more",
-];
 
 /** Throws `invalid_input` if texts and bytes, taken together, are longer than `most` bytes. */
 export function checkLength(parts: readonly unknown[], at: string, most: number): void {

@@ -1,13 +1,13 @@
 import { DbError } from "../error/db-error.ts";
 
 /** One thing that is wrong with a request. */
-export interface Problem {
+export interface FieldProblem {
   /** The field or parameter, with the place inside it if there is one. */
   readonly field: string;
   readonly message: string;
 }
 
-function withProblems(message: string, problems: readonly Problem[]): DbError {
+function withProblems(message: string, problems: readonly FieldProblem[]): DbError {
   // A check's own words may repeat a value, so they are kept out of what is printed.
   return Object.defineProperty(new DbError("invalid_input", message), "problems", {
     value: problems,
@@ -15,17 +15,19 @@ function withProblems(message: string, problems: readonly Problem[]): DbError {
 }
 
 /** What a refusal found wrong; nothing for any other error. */
-export function problemsOf(error: unknown): readonly Problem[] | undefined {
-  return error instanceof DbError && "problems" in error
-    ? (error.problems as Problem[])
-    : undefined;
+export function problemsOf(error: unknown): readonly FieldProblem[] | undefined {
+  return error instanceof DbError ? error.problems : undefined;
 }
 
 /**
  * A request that can't be understood. `at` names the parameter; `wanted` says what would do, unless
  * the application's own check has given its `reasons`.
  */
-export function refusal(at: string, wanted: string, reasons: readonly Problem[] = []): DbError {
+export function refusal(
+  at: string,
+  wanted: string,
+  reasons: readonly FieldProblem[] = [],
+): DbError {
   return withProblems(
     `${at}: ${wanted}`,
     reasons.length ? reasons : [{ field: at, message: wanted }],
@@ -38,7 +40,7 @@ const MOST_PROBLEMS = 100;
 /** Gathers the refusals of several checks, to throw them as one. */
 export class Refusals {
   readonly #messages: string[] = [];
-  #problems: readonly Problem[] = [];
+  #problems: readonly FieldProblem[] = [];
 
   /** Runs a check, and keeps its refusal. Any other error is thrown. */
   check(run: () => void): void {

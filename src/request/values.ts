@@ -3,7 +3,7 @@ import { type ColumnKind, type ColumnType, MISMATCH } from "../shape/column.ts";
 import { decimal } from "../shape/columns/numbers.ts";
 import { pathOf, type SchemaIssue } from "../shape/standard-schema.ts";
 import { LIMITS, readClientJson } from "./limits.ts";
-import { type Problem, Refusals, refusal } from "./refusal.ts";
+import { type FieldProblem, Refusals, refusal } from "./refusal.ts";
 import { RoundedNumber } from "./rounded-number.ts";
 import { TEXT_FORMATS } from "./text-formats.ts";
 
@@ -21,7 +21,7 @@ function wanted({ codec }: ColumnType): string {
 }
 
 /** What a JSON schema or a custom type's function said, in its own words. */
-function reasonsOf({ driverError }: DbError, at: string): Problem[] {
+function reasonsOf({ driverError }: DbError, at: string): FieldProblem[] {
   if (driverError instanceof Error) return [{ field: at, message: driverError.message }];
   if (typeof driverError === "string") return [{ field: at, message: driverError }];
   if (!Array.isArray(driverError)) return [];

@@ -1,6 +1,6 @@
 import { misuse } from "../error/db-error.ts";
-import { type Column, ColumnType, columnType } from "../shape/column.ts";
-import { stringifyJson } from "../shape/formats/json-text.ts";
+import { type Column, columnType } from "../shape/column.ts";
+import { jsonType, stringifyJson } from "../shape/formats/json-text.ts";
 import { storableText } from "../shape/formats/storable.ts";
 import type { Value } from "./compile/encode.ts";
 import { asSql, deferred, type Fragment, Sql, trusted } from "./fragment.ts";
@@ -79,14 +79,7 @@ function combine(conditions: readonly unknown[], operator: string, helper = oper
   return new Sql(undefined, [trusted(open), inside, trusted(close)]);
 }
 
-const JSON_VALUE = /* @__PURE__ */ new ColumnType({
-  kind: "json",
-  family: "json",
-  cast: "jsonb",
-  takes: "JSON",
-  read: String,
-  write: stringifyJson,
-});
+const JSON_VALUE = /* @__PURE__ */ jsonType(String, stringifyJson);
 
 const helpers: { [Name in keyof SqlTag]: SqlTag[Name] } = {
   params,

@@ -1,4 +1,4 @@
-import { checkOptions, FLAG, type OptionRules } from "../../arguments/check-options.ts";
+import { COUNT, checkOptions, FLAG, type OptionRules } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
 import type { Fragment } from "../../sql/fragment.ts";
 import { LIST } from "../../table/define/option-rules.ts";
@@ -8,7 +8,6 @@ import type { Condition } from "../../table/expression/condition.ts";
 import { and } from "../../table/expression/logic.ts";
 import type { Order } from "../../table/expression/order.ts";
 import { isScalar, Listed } from "../filter/listed.ts";
-import { COUNT } from "../limits.ts";
 import { choices, refusal, shown } from "../refusal.ts";
 import { filterReaders } from "./list-filters.ts";
 import { readCount, readOrderParameter, readSelect } from "./list-shape.ts";

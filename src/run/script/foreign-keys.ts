@@ -2,7 +2,7 @@ import { DbError, isDbError } from "../../error/db-error.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import { sqlite } from "../../sql/dialects/sqlite.ts";
 import type { Fragment } from "../../sql/fragment.ts";
-import { tokenize } from "../../sql/parse/tokenizer.ts";
+import { tokensOf } from "../../sql/parse/tokenizer.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
 import { sql } from "../../sql/tag.ts";
 
@@ -34,10 +34,8 @@ where m.type = 'table' and m.name not glob '_cf_*' and f."table" = ${parent} col
 /** The table that a `drop table` statement names. */
 export function droppedBy({ text, traits }: Statement): string | undefined {
   if (traits.verb !== "drop") return undefined;
-  const words: string[] = [];
-  tokenize(text, sqlite.lexicon, (kind, token) => {
-    if (kind !== "comment" && kind !== "symbol") words.push(unquote(token));
-  });
+  const tokens = tokensOf(text, sqlite.lexicon).filter(({ kind }) => kind !== "symbol");
+  const words = tokens.map((token) => unquote(token.text));
   return words[1]?.toLowerCase() === "table" ? words.at(-1) : undefined;
 }
 

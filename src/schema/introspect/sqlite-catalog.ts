@@ -3,7 +3,7 @@ import type { Db } from "../../run/database/session.ts";
 import { scanAll } from "../../run/query/scan.ts";
 import * as t from "../../shape/t.ts";
 import { sqlite } from "../../sql/dialects/sqlite.ts";
-import { tokenize } from "../../sql/parse/tokenizer.ts";
+import { tokensOf } from "../../sql/parse/tokenizer.ts";
 import { unquote } from "../../sql/parse/unquote.ts";
 import { sql } from "../../sql/tag.ts";
 import type { ReferentialAction } from "../../table/define/table-info.ts";
@@ -34,8 +34,7 @@ const fold = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter
 
 /** For each column that has a `check (column in (…))`, the tokens of its values. */
 function listedValues(definition: string): Map<string, string[]> {
-  const tokens: string[] = [];
-  tokenize(definition, sqlite.lexicon, (kind, token) => kind !== "comment" && tokens.push(token));
+  const tokens = tokensOf(definition, sqlite.lexicon).map(({ text }) => text);
   const lists = new Map<string, string[]>();
   tokens.forEach((token, at) => {
     const [open, column = "", operator = "", list] = tokens.slice(at + 1, at + 5);
@@ -48,11 +47,8 @@ function listedValues(definition: string): Map<string, string[]> {
 }
 
 function conditionOf(definition: string): string | undefined {
-  let at: number | undefined;
-  tokenize(definition, sqlite.lexicon, (_, token, start) => {
-    if (fold(token) === "where") at ??= start + token.length;
-  });
-  return at === undefined ? undefined : definition.slice(at).trim();
+  const where = tokensOf(definition, sqlite.lexicon).find(({ word }) => word === "where");
+  return where && definition.slice(where.end).trim();
 }
 
 async function readIndexes(db: Db, table: string): Promise<LiveExpressionIndex[]> {

@@ -1,6 +1,7 @@
 import { DbError } from "../../error/db-error.ts";
 import { ColumnType, MISMATCH } from "../column.ts";
 import { loosely } from "../decode/decode-plan.ts";
+import { jsonType } from "../formats/json-text.ts";
 import {
   isJsonObject,
   parseExactJson,
@@ -50,19 +51,8 @@ function write(value: unknown, type: Typed, subject: string): string {
 
 /** A JSON column whose value is checked by a column type or a row. */
 export function jsonOf(type: Typed): ColumnType {
-  return new ColumnType(
-    {
-      kind: "json",
-      family: "json",
-      cast: "jsonb",
-      takes: "JSON",
-      // SQLite turns a bare number into a number in a column declared `json`.
-      read: (value) =>
-        typeof value === "object"
-          ? MISMATCH
-          : read(parseExactJson(String(value)), type, "its JSON"),
-      write: (value) => write(value, type, "t.json's value"),
-    },
-    type.isNullable,
-  );
+  // SQLite turns a bare number into a number in a column declared `json`.
+  const readText = (value: unknown): unknown =>
+    typeof value === "object" ? MISMATCH : read(parseExactJson(String(value)), type, "its JSON");
+  return jsonType(readText, (value) => write(value, type, "t.json's value"), type.isNullable);
 }

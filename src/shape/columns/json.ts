@@ -1,6 +1,6 @@
 import { DbError, isDbError, misuse } from "../../error/db-error.ts";
 import { type Column, ColumnType, MISMATCH } from "../column.ts";
-import { parseJson, stringifyJson } from "../formats/json-text.ts";
+import { jsonType, parseJson, stringifyJson } from "../formats/json-text.ts";
 import { RowType, type Shape } from "../row.ts";
 import { isStandardSchema, validate } from "../standard-schema.ts";
 import { jsonOf } from "./json-shape.ts";
@@ -38,12 +38,5 @@ export function json<T = unknown>(schema?: Shape<T>): Column<T> {
     }
     return text;
   };
-  return new ColumnType({
-    kind: "json",
-    family: "json",
-    cast: "jsonb",
-    takes: "JSON",
-    read,
-    write,
-  }) as Column<T>;
+  return jsonType(read, write) as Column<T>;
 }

@@ -1,6 +1,7 @@
 import { describe } from "../../arguments/describe.ts";
 import { DbError, misuse } from "../../error/db-error.ts";
 import { isOrdinaryObject } from "../../primitives/ordinary-object.ts";
+import { type Codec, ColumnType, type Reader } from "../column.ts";
 import { storableNumber, storableText, unstorable } from "./storable.ts";
 
 const significant = (digits: string): string => digits.replace(/e.*|\D/g, "").replace(/0+$/, "");
@@ -56,4 +57,10 @@ export function stringifyJson(value: unknown): string {
   } catch (error) {
     throw error instanceof DbError ? error : unstorable("JSON that is circular or nests too deep");
   }
+}
+
+/** A column type for JSON, which is `jsonb` on Postgres and text on SQLite. */
+export function jsonType(read: Reader, write: Codec["write"], isNullable = false): ColumnType {
+  const codec: Codec = { kind: "json", family: "json", cast: "jsonb", takes: "JSON", read, write };
+  return new ColumnType(codec, isNullable);
 }
