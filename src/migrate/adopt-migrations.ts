@@ -17,7 +17,10 @@ import {
 import { LEDGER_OPTIONS, type LedgerOptions } from "./migrate-options.ts";
 import type { Migration } from "./migration.ts";
 
-/** What `adoptMigrations` takes. */
+/**
+ * What `adoptMigrations` takes.
+ * @internal
+ */
 export interface AdoptOptions extends LedgerOptions {
   /** The tool whose ledger to read, where the database has several. */
   readonly tool?: string | undefined;

@@ -12,7 +12,10 @@ export interface MigrationProgress {
   readonly duration: number;
 }
 
-/** What every call that reads the ledger takes. */
+/**
+ * What every call that reads the ledger takes.
+ * @internal
+ */
 export interface LedgerOptions {
   /**
    * On Postgres, the schema that has the ledger and the tables; it is made if it is missing. It is

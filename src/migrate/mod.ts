@@ -5,12 +5,12 @@
  */
 
 export { createTable } from "../schema/ddl/create-table.ts";
-export { type AdoptOptions, adoptMigrations } from "./adopt-migrations.ts";
+export { adoptMigrations } from "./adopt-migrations.ts";
 export { readMigrations } from "./files/read-migrations.ts";
 export type { MigrationState } from "./ledger/compare-ledger.ts";
 export { markMigration } from "./mark-migration.ts";
 export { migrate } from "./migrate.ts";
 export { type MigrateDownOptions, migrateDown } from "./migrate-down.ts";
-export type { LedgerOptions, MigrateOptions, MigrationProgress } from "./migrate-options.ts";
+export type { MigrateOptions, MigrationProgress } from "./migrate-options.ts";
 export type { Migration, MigrationStep } from "./migration.ts";
 export { type MigrationStatus, migrationStatus } from "./migration-status.ts";
