@@ -15,12 +15,12 @@ export function loadEnvFile(): void {
   >;
   // A variable that is not set stays as it is written, so that the URL is refused for it.
   const expand = (value: string, seen: readonly string[]): string =>
-    value.replace(/\\\$|\$\{(\w+)\}|\$(\w+)/g, (whole, braced, bare) => {
+    value.replace(/\\\$|\$\{(\w+)(?::-([^}]*))?\}|\$(\w+)/g, (whole, braced, fallback, bare) => {
       const name: string | undefined = braced ?? bare;
       if (!name) return "$";
       const own = values[name];
       const isUsable = typeof own === "string" && !seen.includes(name);
-      return process.env[name] ?? (isUsable ? expand(own, [...seen, name]) : whole);
+      return process.env[name] ?? (isUsable ? expand(own, [...seen, name]) : (fallback ?? whole));
     });
   for (const [name, value] of Object.entries(values)) process.env[name] ??= expand(value, [name]);
 }

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { fromLibsql } from "../adapters/libsql/libsql.ts";
 import { connect } from "../connect/connect.ts";
 import { parseUrl } from "../connect/parse-url.ts";
-import { DbError, isDbError } from "../error/db-error.ts";
+import { DbError, isDbError, misuse } from "../error/db-error.ts";
 import type { Db } from "../run/database/session.ts";
 import { type Options, UsageError } from "./command.ts";
 
@@ -39,6 +39,10 @@ async function openFile(path: string, readOnly: boolean, access: Access): Promis
   const exists = path !== ":memory:" && !!statSync(path, { throwIfNoEntry: false })?.isFile();
   if (!exists && path !== ":memory:" && (access === "read" || access === "write")) {
     throw new DbError("connection", `There is no database at ${path}`);
+  }
+  if (!exists && /\$[A-Z_]{2}/.test(path)) {
+    const advice = "For a database of that name, make an empty file first";
+    throw misuse(`The URL holds a variable that was not expanded. ${advice}`);
   }
   const isMemory = path === ":memory:" || (!exists && access === "peek");
   const url = isMemory ? ":memory:" : pathToFileURL(path).href;

@@ -59,6 +59,7 @@ const LEDGERS = {
       insert into flyway_schema_history (version, type, script, success) values
         (null, 'SCHEMA', '"public"', true), ('1.5', 'BASELINE', '<< Flyway Baseline >>', true),
         ('2.0', 'SQL', 'V2.0__c.sql', true), ('3', 'JDBC', 'db.V3__code', true),
+        (null, 'SQL', 'R__views.sql', true),
         ('4', 'SQL', 'V4__gone.sql', true), ('4', 'DELETE', 'V4__gone.sql', true),
         ('10', 'SQL', 'V10__d.sql', true), ('10', 'UNDO_SQL', 'U10__d.sql', true),
         ('11', 'JDBC', 'db.V11__code', false)`,

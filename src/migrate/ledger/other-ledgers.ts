@@ -74,18 +74,19 @@ export const OTHER_LEDGERS: Readonly<Record<string, OtherLedger>> = {
   flyway: {
     table: "flyway_schema_history",
     order: "installed_rank",
-    // Rows of other types undo or delete a version, or are code, which has no file here.
+    // Rows of other types undo or delete a version, or are code, which has no file here. A repeatable
+    // migration has no version, and stays pending: its file may have changed since it ran.
     read: (rows) =>
       latest(
-        rows.map((row) => ({ ...row, key: row.version ?? row.script })),
-        "key",
+        rows.filter((row) => row.version),
+        "version",
       )
         .filter(
           ({ type = "", success }) =>
             /^(SQL|BASELINE|SQL_BASELINE)$/.test(type) || !isTrue(success),
         )
-        .map(({ version, script, type, success }) => ({
-          ...(version ? { version } : { name: script?.replace(/.*\//, "") }),
+        .map(({ version, type, success }) => ({
+          version,
           isThrough: type !== "SQL",
           isUnfinished: !isTrue(success),
         })),
