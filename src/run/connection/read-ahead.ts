@@ -1,4 +1,5 @@
 import type { Result } from "../../shape/result.ts";
+import type { Eventually } from "../driver.ts";
 import { eitherSignal, waitFor } from "./wait.ts";
 
 /** How long, in milliseconds, a loop that has ended waits for rows that it no longer wants. */
@@ -10,19 +11,23 @@ function letClientSend(): Promise<void> {
   return new Promise((resolve) => setImmediate(() => resolve()));
 }
 
-type Fetch = (count: number, signal: AbortSignal | undefined) => Result | Promise<Result>;
+type Fetch = (count: number, signal: AbortSignal | undefined) => Eventually<Result>;
 
 /**
- * Keeps one read ahead of a loop, so that the server works while the loop does. It is only for a
- * query that writes nothing, in a transaction of its own: rows that nobody asks for may fail.
+ * Keeps one read ahead of a loop, so that the server works while the loop does. Rows that nobody
+ * asks for may fail, so it is only for a transaction of the loop's own that has nothing to lose.
  */
 export class ReadAhead {
   readonly #fetch: Fetch;
+  readonly #checkForWrites: () => Promise<boolean>;
   readonly #signal: AbortSignal | undefined;
+  #hasWritten: Promise<boolean> | undefined;
   #next: { answer: Promise<Result>; count: number; cancel: AbortController } | undefined;
 
-  constructor(fetch: Fetch, signal: AbortSignal | undefined) {
+  /** `checkForWrites` is called once, behind the first read. */
+  constructor(fetch: Fetch, checkForWrites: () => Promise<boolean>, signal?: AbortSignal) {
     this.#fetch = fetch;
+    this.#checkForWrites = checkForWrites;
     this.#signal = signal;
   }
 
@@ -30,16 +35,22 @@ export class ReadAhead {
   async read(count: number): Promise<Result & { isLast: boolean }> {
     const next = this.#next;
     this.#next = undefined;
-    const result = await (next?.answer ?? this.#fetch(count, this.#signal));
+    const answer = next?.answer ?? this.#fetch(count, this.#signal);
+    this.#hasWritten ??= this.#checkForWrites();
+    const [result, hasWritten] = await Promise.all([answer, this.#hasWritten]);
     const isLast = result.rows.length < (next?.count ?? count);
-    if (!isLast) {
-      const cancel = new AbortController();
-      const answer = (async () => this.#fetch(count, eitherSignal(this.#signal, cancel.signal)))();
-      answer.catch(() => {});
-      this.#next = { answer, count, cancel };
-      await letClientSend();
-    }
+    if (!isLast && !hasWritten) await this.#start(count);
     return { ...result, isLast };
+  }
+
+  #start(count: number): Promise<void> {
+    const cancel = new AbortController();
+    const send = async (): Promise<Result> =>
+      this.#fetch(count, eitherSignal(this.#signal, cancel.signal));
+    this.#next = { answer: send(), count, cancel };
+    // Its failure is for the next `read`, or for `stop`.
+    this.#next.answer.catch(() => {});
+    return letClientSend();
   }
 
   /** Ends the read that is under way, if any. Resolves to its failure, which has aborted the transaction. */

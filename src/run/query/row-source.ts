@@ -49,6 +49,9 @@ async function buffered(
 
 let declared = 0;
 
+/** A view may write, and `for update` does, with no sign of it among a query's functions. */
+const HAS_WRITTEN = "select 1 where txid_current_if_assigned() is not null";
+
 /** A Postgres cursor. It is plain SQL, so it works on every driver and beside other statements. */
 async function declare(
   tx: Transaction,
@@ -67,8 +70,10 @@ async function declare(
   // Asked for before the answer, it can share the round trip.
   const [, fetched] = await Promise.all([declaring, tx.send(fetch(firstCount), signal)]);
   let first: Result | undefined = fetched;
+  const hasWritten = async (): Promise<boolean> =>
+    (await send(utility(HAS_WRITTEN), signal)).rows.length > 0;
   const ahead = mayReadAhead
-    ? new ReadAhead((count, signal) => send(fetch(count), signal), signal)
+    ? new ReadAhead((count, signal) => send(fetch(count), signal), hasWritten, signal)
     : undefined;
   return {
     first,

@@ -75,6 +75,17 @@ for (const driver of [postgres4, pg, bunSql]) {
     assert.equal(await scanRow(db, sql`select count(*) from notes`.into(t.int)), 1);
   });
 
+  check(driver, "what a view wrote for the rows before a break is kept", async (db) => {
+    await execScript(
+      db,
+      `create table seen (n int check (n < 1500));
+       create function see(n int) returns int as 'insert into seen values (n) returning n' language sql;
+       create view seeing as select see(n) as n from generate_series(1, 5000) as n`,
+    );
+    assert.equal(await readTo(200, scanIter(db, sql`select n from seeing`.into(t.int))), 200);
+    assert.equal(await scanRow(db, sql`select count(*) from seen where n <= 200`.into(t.int)), 200);
+  });
+
   check(driver, "break does not wait for rows that the loop never asked for", async (db, url) => {
     await using other = pg.wrap(await pg.client(url));
     await execScript(
