@@ -104,6 +104,7 @@ const GROUPS = {
     (select i / «2» from sample group by i / «2»); (select date_trunc(«"day"», ts) from sample group by date_trunc(«"day"», sample.ts))
     (select distinct on (s || «"x"») i from sample order by s || «"x"» desc); (select distinct i + «1» from sample order by i + «1»)
     (select left(s, «2») from sample group by rollup (left(s, «2»), i) order by left(s, «2») nulls last limit 1)
+    (select left(s, «2») || upper(left(s, «2»)) from sample group by left(s, «2»)); (select pg_typeof(sum(case when true then «1» else «0» end)))
     (with recursive c(n) as (select «1» union all select n + «1» from c where n < «5») select sum(n) from c)`,
 };
 

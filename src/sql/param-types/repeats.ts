@@ -53,10 +53,10 @@ function itemAround(
 export function findRepeats(tokens: readonly NestedToken[]): Map<number, number[]> {
   const repeats = new Map<number, number[]>();
   const word = (at: number | undefined): string => tokens[at as number]?.word ?? "";
-  const pair = (a: number, b: number): void => {
-    const later = Math.max(a, b);
-    if (a !== b) repeats.set(later, [...(repeats.get(later) ?? []), Math.min(a, b)]);
+  const add = (later: number, earlier: readonly number[]): void => {
+    if (earlier.length) repeats.set(later, (repeats.get(later) ?? []).concat(earlier));
   };
+  const searched = new Set<string>();
   const isMatched = tokens.some(({ word }) => word === "group" || word === "distinct");
   const isKey = ({ clause, parent }: NestedToken): boolean =>
     /^(group|order) by$/.test(clause) ||
@@ -66,14 +66,18 @@ export function findRepeats(tokens: readonly NestedToken[]): Map<number, number[
   for (let at = 0; at < tokens.length; at++) {
     if (!isParam(word(at))) continue;
     const isOptional = [-1, 1, 2].map((by) => word(at + by)).join(" ") === "or is null";
-    if (isOptional && isParam(word(at - 2))) pair(at - 2, at);
+    if (isOptional && isParam(word(at - 2))) add(at, [at - 2]);
     const item = isMatched && itemAround(tokens, at, isKey);
     if (!item || item.length < 2) continue;
     const offset = item.indexOf(at);
-    for (const i of params) {
-      const isSame = item.every((own, k) => plain(word(own)) === plain(word(all[i - offset + k])));
-      if (isSame) pair(all[i] as number, at);
-    }
+    const words = item.map((own) => plain(word(own)));
+    const search = `${offset} ${words.join(" ")}`;
+    if (searched.has(search)) continue;
+    searched.add(search);
+    const uses = params
+      .filter((i) => words.every((own, k) => own === plain(word(all[i - offset + k]))))
+      .map((i) => all[i] as number);
+    for (const [i, use] of uses.entries()) add(use, uses.slice(0, i));
   }
   return repeats;
 }

@@ -176,7 +176,9 @@ export class RoleFinder {
     if (isResult && this.#choosesAmongParams(parent)) {
       const start = this.#word(parent) === "case" ? parent : parent - 1;
       const role = this.#asItem(start, (this.#tokens[parent] as NestedToken).close);
-      return role === "result" || role === "listed" ? role : "alone";
+      if (role === "result" || role === "listed") return role;
+      // A sum has 64 bits already, and that of `int8`s would be a `numeric`.
+      return this.#word(start - 2) === "sum" ? "operand" : "alone";
     }
     if (this.#word(parent) !== "(" || before === "variadic") return "operand";
     if (callee === "cast") return this.#word(last + 2) === "bit" ? "operand" : "cast";
