@@ -64,6 +64,11 @@ export interface Codec<T = unknown> {
   readonly read: Reader<T>;
   /** Encodes a value that is not null; `MISMATCH` if it is not of this type. */
   write(value: unknown, dialect: DialectName): Param | typeof MISMATCH;
+  /**
+   * For a time that `write` would round: a parameter that sorts among the stored values as the
+   * time does. Nothing for any other value.
+   */
+  unrounded?(value: unknown, dialect: DialectName): number | string | undefined;
   /** What `write` takes, for messages. */
   readonly takes: string;
   /** The Postgres type that it is cast to. An enum has none: the server knows its name. */

@@ -76,6 +76,9 @@ export function custom<Base, T>(
       cast: sqlType?.postgres ? withoutModifiers(sqlType.postgres) : codec.cast,
       read,
       write: (value, dialect) => stored.encode(encode(value), dialect),
+      ...(codec.unrounded && {
+        unrounded: (value, dialect) => codec.unrounded?.(encode(value), dialect),
+      }),
     },
     stored.isNullable,
     stored.source,

@@ -1,10 +1,11 @@
 import { describe } from "../../arguments/describe.ts";
 import { misuse } from "../../error/db-error.ts";
+import type { ColumnType, DialectName, Param } from "../../shape/column.ts";
 import type { Value } from "../../sql/compile/encode.ts";
 import { deferred, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
 import { inArgs, type List, ListSql } from "../../sql/in-args.ts";
 import { sql } from "../../sql/tag.ts";
-import { aboutField } from "../define/encode-field.ts";
+import { aboutField, encodeField } from "../define/encode-field.ts";
 import { FieldSql } from "../define/source.ts";
 import { type Condition, conditionOrTest, type Test } from "./condition.ts";
 import {
@@ -16,7 +17,8 @@ import {
   operandFor,
   typeOf,
 } from "./operand.ts";
-import { isBetweenSeconds, secondsOperand } from "./whole-seconds.ts";
+import { amongDecimals, compareDecimal } from "./sqlite-decimals.ts";
+import { unroundedOperand } from "./unrounded-time.ts";
 
 /**
  * A comparison. A value is encoded by the type of what it is compared with: one of another type is
@@ -33,18 +35,32 @@ export interface Comparison {
   <T = Value>(subject: Expression<T>, value: NoInfer<Operand<T>>): Condition;
 }
 
-/** The right side of a comparison. A time keeps its milliseconds, though the column has none. */
-function rightSide(subject: Sql, operator: string, operand: unknown): Fragment {
-  if (isBetweenSeconds(typeOf(subject), operand)) return secondsOperand(operand, operator);
-  return operandFor(subject, operand);
+/** The encoded form of a value that is compared with `subject`, which has this type. */
+function encoded(subject: Sql, type: ColumnType, value: unknown, dialect: DialectName): Param {
+  if (subject instanceof FieldSql) return encodeField(subject.field, value, dialect);
+  return type.encode(value, dialect);
 }
 
-/** `subject`, an operator and an operand, with decimals compared as numbers. */
+/** Whether the type's usual form in a comparison has less than all of some values. */
+const mayRound = (type: ColumnType | undefined): type is ColumnType =>
+  type?.codec.kind === "decimal" || !!type?.codec.unrounded;
+
+/** `subject`, an operator and an operand. A decimal or a time is compared by all of its digits. */
 export function compare(subject: Sql, operator: string, operand: unknown): Fragment {
   const other = operand instanceof Sql ? typeOf(operand) : undefined;
   const type = other?.codec.kind === "decimal" ? other : typeOf(subject);
-  const right = comparable(rightSide(subject, operator, operand), type);
-  return sql`${comparable(enclosed(subject), type)} ${trusted(operator)} ${right}`;
+  const against = (right: Fragment): Fragment =>
+    sql`${comparable(enclosed(subject), type)} ${trusted(operator)} ${comparable(right, type)}`;
+  const usual = against(operandFor(subject, operand));
+  if (operand instanceof Sql || !mayRound(type)) return usual;
+  return deferred(({ target: { dialect } }) => {
+    const param = encoded(subject, type, operand, dialect.name);
+    if (type.codec.kind === "decimal" && dialect.name === "sqlite" && param !== null) {
+      return compareDecimal(enclosed(subject), operator, param as string);
+    }
+    const time = unroundedOperand(type, operand, operator, dialect.name);
+    return time ? against(time) : usual;
+  });
 }
 
 function comparison(name: string, operator: string): Comparison {
@@ -84,10 +100,11 @@ export function between<T = Value>(
   high: NoInfer<Operand<T>>,
 ): Condition;
 export function between(...args: unknown[]): unknown {
-  return conditionOrTest("between", args, args.length > 2, (subject, bounds) => {
-    const side = (part: Fragment): Fragment => comparable(part, typeOf(subject));
-    const bound = (at: number): Fragment => side(rightSide(subject, at ? "<=" : ">=", bounds[at]));
-    return sql`${side(enclosed(subject))} between ${bound(0)} and ${bound(1)}`;
+  return conditionOrTest("between", args, args.length > 2, (subject, [low, high]) => {
+    if (mayRound(typeOf(subject))) {
+      return sql.and(compare(subject, ">=", low), compare(subject, "<=", high));
+    }
+    return sql`${enclosed(subject)} between ${operandFor(subject, low)} and ${operandFor(subject, high)}`;
   });
 }
 
@@ -127,12 +144,24 @@ export function among(subject: Sql, values: unknown): Fragment {
   }
   const list =
     values instanceof ListSql ? values : (inArgs(values as Value[]) as Fragment as ListSql);
-  const items = ListSql.items(list).filter((item) => !isBetweenSeconds(type, item));
+  const items = ListSql.items(list);
   if (items.includes(null)) {
     const error = misuse("null in a list matches no row: use or(…, isNull())");
     throw subject instanceof FieldSql ? aboutField(error, subject.field) : error;
   }
-  return inList(left, type ? new ListSql(items, [[type, isCast(type)]]) : list);
+  if (!type) return inList(left, list);
+  const amongItems = (kept: typeof items): Fragment =>
+    inList(left, new ListSql(kept, [[type, isCast(type)]]));
+  if (!mayRound(type) || items.some((item) => item instanceof Sql)) return amongItems(items);
+  return deferred(({ target: { dialect } }) => {
+    if (type.codec.kind === "decimal" && dialect.name === "sqlite") {
+      const decimals = items.map((item) => type.encode(item, "sqlite") as string);
+      return amongDecimals(enclosed(subject), decimals, amongItems(items));
+    }
+    const kept = items.filter((item) => type.codec.unrounded?.(item, dialect.name) === undefined);
+    // An empty list would give false for a NULL too, which `not` would then match.
+    return items.length && !kept.length ? compare(subject, "=", items[0]) : amongItems(kept);
+  });
 }
 
 /** Among a list's values, or a subquery's: for a field of a `where`. */
