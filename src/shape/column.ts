@@ -64,11 +64,6 @@ export interface Codec<T = unknown> {
   readonly read: Reader<T>;
   /** Encodes a value that is not null; `MISMATCH` if it is not of this type. */
   write(value: unknown, dialect: DialectName): Param | typeof MISMATCH;
-  /**
-   * For a time that `write` would round: a parameter that sorts among the stored values as the
-   * time does. Nothing for any other value.
-   */
-  unrounded?(value: unknown, dialect: DialectName): number | string | undefined;
   /** What `write` takes, for messages. */
   readonly takes: string;
   /** The Postgres type that it is cast to. An enum has none: the server knows its name. */
@@ -85,6 +80,8 @@ export interface Codec<T = unknown> {
   readonly element?: ColumnType;
   /** A custom type's base. */
   readonly base?: ColumnType;
+  /** Turns a custom type's value into its base's. */
+  toBase?(value: unknown): unknown;
 }
 
 /** The one class behind {@linkcode Column}. */

@@ -72,13 +72,11 @@ export function custom<Base, T>(
     {
       ...codec,
       base: stored,
+      toBase: encode,
       sqlType,
       cast: sqlType?.postgres ? withoutModifiers(sqlType.postgres) : codec.cast,
       read,
       write: (value, dialect) => stored.encode(encode(value), dialect),
-      ...(codec.unrounded && {
-        unrounded: (value, dialect) => codec.unrounded?.(encode(value), dialect),
-      }),
     },
     stored.isNullable,
     stored.source,

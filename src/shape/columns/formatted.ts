@@ -39,16 +39,5 @@ export function formatted<T extends Date | Instant | null>(
     const iso = codec.write(value, "postgres");
     return iso === MISMATCH || dialect === "postgres" ? iso : formatTime(iso as string);
   };
-  const keptLength = format.replace(/[[\]]| ?[Z+].*/g, "").length;
-  const unrounded: typeof codec.unrounded = (value, dialect) => {
-    const iso = dialect === "sqlite" && codec.write(value, "postgres");
-    if (typeof iso !== "string" || !/[1-9]/.test(iso.slice(keptLength))) return undefined;
-    // This sorts straight after the rounded time, even before that with a fraction.
-    return `${formatTime(iso)}!`;
-  };
-  return new ColumnType(
-    { ...codec, write, unrounded, formatTime },
-    isNullable,
-    source,
-  ) as Column<T>;
+  return new ColumnType({ ...codec, write, formatTime }, isNullable, source) as Column<T>;
 }

@@ -90,10 +90,6 @@ function unixTime(kind: Codec["kind"], millisInUnit: number): Column<Date> {
       value instanceof Date && !Number.isNaN(value.getTime())
         ? Math.floor(value.getTime() / millisInUnit)
         : MISMATCH,
-    unrounded: (value) =>
-      value instanceof Date && value.getTime() % millisInUnit
-        ? value.getTime() / millisInUnit
-        : undefined,
     hint: (value) => typeof value === "string" && "For text, use t.timestamp",
   });
 }

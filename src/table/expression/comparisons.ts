@@ -18,7 +18,7 @@ import {
   typeOf,
 } from "./operand.ts";
 import { amongDecimals, compareDecimal } from "./sqlite-decimals.ts";
-import { unroundedOperand } from "./unrounded-time.ts";
+import { roundsTimes, unrounded, unroundedOperand } from "./unrounded-time.ts";
 
 /**
  * A comparison. A value is encoded by the type of what it is compared with: one of another type is
@@ -43,7 +43,7 @@ function encoded(subject: Sql, type: ColumnType, value: unknown, dialect: Dialec
 
 /** Whether the type's usual form in a comparison has less than all of some values. */
 const mayRound = (type: ColumnType | undefined): type is ColumnType =>
-  type?.codec.kind === "decimal" || !!type?.codec.unrounded;
+  !!type && (type.codec.kind === "decimal" || roundsTimes(type));
 
 /** `subject`, an operator and an operand. A decimal or a time is compared by all of its digits. */
 export function compare(subject: Sql, operator: string, operand: unknown): Fragment {
@@ -158,7 +158,7 @@ export function among(subject: Sql, values: unknown): Fragment {
       const decimals = items.map((item) => type.encode(item, "sqlite") as string);
       return amongDecimals(enclosed(subject), decimals, amongItems(items));
     }
-    const kept = items.filter((item) => type.codec.unrounded?.(item, dialect.name) === undefined);
+    const kept = items.filter((item) => unrounded(type, item, dialect.name) === undefined);
     // An empty list would give false for a NULL too, which `not` would then match.
     return items.length && !kept.length ? compare(subject, "=", items[0]) : amongItems(kept);
   });
