@@ -49,6 +49,7 @@ export interface Driver {
   /**
    * Whether every connection is open and at work. A wait for one that runs out is `busy` if so,
    * or if this is absent, and otherwise `connection`.
+   * @internal
    */
   isFull?(): boolean;
   /**
