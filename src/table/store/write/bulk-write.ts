@@ -11,6 +11,7 @@ import { type AnyRow, projectionOf } from "../read/projection.ts";
 import type { ScopedTable } from "../scoped-table.ts";
 import type { StoreCall } from "../store-call.ts";
 import { bulkStatements } from "./bulk-statements.ts";
+import { ChosenKeys } from "./chosen-keys.ts";
 import { arrangeGroups, type Clauses, groupRows, type RowGroup } from "./row-groups.ts";
 import { clock } from "./row-values.ts";
 import { newRow, valuesInScope } from "./writes.ts";
@@ -88,11 +89,12 @@ export function insertRows(
     override: "",
     onConflict: ignoreConflicts ? sql` on conflict do nothing` : undefined,
   };
+  const keys = new ChosenKeys(scoped);
   const groups = groupRows(scoped, rows, "insertMany", (row) => ({
-    values: newRow(scoped, valuesInScope(scoped, row, "insertMany"), now),
+    values: newRow(scoped, keys.add(valuesInScope(scoped, row, "insertMany")), now),
     clauses,
   }));
   // Of two rows that conflict, the first is the one to keep.
   const sets = ignoreConflicts ? uniqueTargets(scoped.info).map(({ fields }) => fields) : [];
-  return writeGroups(scoped, arrangeGroups(groups, sets, true), options);
+  return writeGroups(scoped, arrangeGroups(groups, sets, true), options, keys.checks());
 }

@@ -6,13 +6,14 @@ import { type Fragment, trusted } from "../../../sql/fragment.ts";
 import { sql } from "../../../sql/tag.ts";
 import { conditionClause, required } from "../../builder/clauses.ts";
 import { assignments, valuesClause } from "../../builder/write-text.ts";
-import type { FieldInfo, TableInfo } from "../../define/table-info.ts";
+import type { FieldInfo } from "../../define/table-info.ts";
 import { SYNTAXES } from "../../dialects.ts";
 import { conditionsFor } from "../../relation/link.ts";
 import { type AnyRow, projectionOf } from "../read/projection.ts";
 import { withoutScope, withScope } from "../scope.ts";
 import type { ScopedTable } from "../scoped-table.ts";
 import { onlyRow, type StoreCall } from "../store-call.ts";
+import { ChosenKeys } from "./chosen-keys.ts";
 import { hasKey, takeFixedFields } from "./read-back.ts";
 import {
   type Clock,
@@ -87,28 +88,22 @@ export function valuesInScope(
   return withoutScope(values, scoped.bindings, scoped.db.dialect);
 }
 
-/** Throws `invalid_input` for a number of the key's counter, which all scopes share. */
-function checkUncounted({ key }: TableInfo, values: RowValues): void {
-  for (const { table, name, column, type, isGenerated, position } of key) {
-    const isCounter = isGenerated && (type.codec.kind === "int" || type.codec.kind === "bigint");
-    if (!isCounter || values[position] === undefined) continue;
-    const message = `${table}.${name} is generated, so a scoped store can't choose it: leave it out`;
-    throw new DbError("invalid_input", message, { table, column });
-  }
-}
-
 /** All that is written for a new row. */
 export function newRow({ info, bindings }: ScopedTable, values: RowValues, now: Clock): RowValues {
   checkInsertable(info, values);
-  if (bindings.length) checkUncounted(info, values);
   return fillInsert(info, withScope(values, bindings), now);
 }
 
 /** Inserts a row, and returns it as stored. */
 export function insertRow(scoped: ScopedTable, values: RowValues): StoreCall<AnyRow> {
-  const row = valuesClause(scoped.info, [newRow(scoped, values, clock())]);
+  const keys = new ChosenKeys(scoped);
+  const row = valuesClause(scoped.info, [newRow(scoped, keys.add(values), clock())]);
   const statement = sql`${trusted(verb(scoped, "insert"))} into ${scoped.table} ${row}`;
-  return writeOne(scoped, statement, noRow(scoped, "new row: its schema skipped the insert"));
+  const call = writeOne(scoped, statement, noRow(scoped, "new row: its schema skipped the insert"));
+  const checks = keys.checks();
+  if (!checks.length) return call;
+  const finish = (answers: readonly unknown[]) => call.finish(answers.slice(checks.length));
+  return { ...call, queries: [...checks, ...call.queries], finish };
 }
 
 function updating(
