@@ -1,3 +1,5 @@
+import { NAMINGS } from "../table/define/naming.ts";
+
 /** A name that JavaScript takes without quotes. */
 export const IDENTIFIER = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 
@@ -10,13 +12,10 @@ export const RESERVED =
 
 /** `invoice_line`, `InvoiceLine` and `INVOICE LINE` as `invoiceLine`. It is always an identifier. */
 export function camelCase(name: string): string {
-  const words = name
-    .replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, " ")
-    .toLowerCase()
-    .split(/[^\p{ID_Continue}]|_/u)
-    .filter(Boolean);
+  const words = NAMINGS.snake_case(name).split(/[^\p{ID_Continue}]|_/u);
   const joined = words
-    .map((word, i) => (i ? word.replace(/^./u, (c) => c.toUpperCase()) : word))
+    .filter(Boolean)
+    .map((word, i) => (i ? NAMINGS.PascalCase(word) : word))
     .join("");
   return IDENTIFIER.test(joined) ? joined : `_${joined}`;
 }

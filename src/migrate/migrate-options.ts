@@ -1,4 +1,5 @@
 import { FLAG, type OptionRules } from "../arguments/check-options.ts";
+import { utf8Length } from "../primitives/utf8-length.ts";
 import { DB_OPTIONS } from "../run/database/options.ts";
 import { BEGIN_OPTIONS } from "../run/transaction/with-tx.ts";
 
@@ -43,7 +44,7 @@ export interface MigrateOptions extends LedgerOptions {
 
 // Postgres cuts a longer name short, so two tenants could get one schema.
 const isSchemaName = (name: unknown): boolean =>
-  typeof name === "string" && /^[^\0]+$/.test(name) && new TextEncoder().encode(name).length < 64;
+  typeof name === "string" && /^[^\0]+$/.test(name) && utf8Length(name) < 64;
 
 /** The rules for {@linkcode LedgerOptions}. */
 export const LEDGER_OPTIONS = {

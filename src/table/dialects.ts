@@ -11,7 +11,7 @@ export type PatternPart = "%" | "_" | { readonly text: string };
 export type Place = "anywhere" | "start" | "end";
 
 /** All that differs between two kinds of SQL, as far as builders and stores go. */
-export interface Syntax {
+export interface DialectSyntax {
   /** A decimal, in the form that compares and sorts as a number. */
   number(decimal: Fragment): Fragment;
   /** The sum of decimals. */
@@ -65,7 +65,7 @@ const patternText = (
 /** Nested calls are quicker than recursion, but the parser of an older SQLite has a short stack. */
 const MOST_NESTED_CALLS = 7;
 
-const sqlite: Syntax = {
+const sqlite: DialectSyntax = {
   number: (decimal) => sql`cast(${decimal} as numeric)`,
   // It adds them as floats, whose digits past the 15th are noise.
   sumOfDecimals: (call, operand) =>
@@ -116,7 +116,7 @@ const sqlite: Syntax = {
   bulk: "json",
 };
 
-const postgres: Syntax = {
+const postgres: DialectSyntax = {
   number: (decimal) => decimal,
   sumOfDecimals: (call) => call,
   fold(text, letters) {
@@ -149,9 +149,9 @@ const postgres: Syntax = {
 };
 
 /** Each dialect's syntax. */
-export const SYNTAXES: Readonly<Record<DialectName, Syntax>> = { sqlite, postgres };
+export const SYNTAXES: Readonly<Record<DialectName, DialectSyntax>> = { sqlite, postgres };
 
 /** A fragment that is written when its dialect is known. */
-export function byDialect(write: (syntax: Syntax) => Fragment): Sql {
+export function byDialect(write: (syntax: DialectSyntax) => Fragment): Sql {
   return deferred(({ target }) => write(SYNTAXES[target.dialect.name]));
 }

@@ -13,7 +13,7 @@ export interface Client {
 }
 
 /** An open transaction. */
-export interface Transaction {
+export interface LibsqlTransaction {
   readonly closed: boolean;
   batch: Send;
   commit(): Promise<void>;
@@ -21,6 +21,6 @@ export interface Transaction {
   close(): void;
 }
 
-interface LentTransaction extends Transaction {
+interface LentTransaction extends LibsqlTransaction {
   executeMultiple(text: string): Promise<void>;
 }

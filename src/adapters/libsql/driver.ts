@@ -1,14 +1,14 @@
 import type { Connection, Driver } from "../../run/driver.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
-import type { Client, Transaction } from "./client.ts";
+import type { Client, LibsqlTransaction } from "./client.ts";
 import { type Exchange, exchanger, type LibsqlStatement, type Send } from "./results.ts";
 
 /** What differs between a file and a server. */
 export interface Transport {
   readonly isLocal: boolean;
   /** Opens a transaction. */
-  begin(readOnly: boolean): Promise<Transaction>;
+  begin(readOnly: boolean): Promise<LibsqlTransaction>;
   /** What to throw when a statement fails. */
   statementFailure(thrown: unknown): unknown;
   /** What to throw when a transaction fails to begin or to end. */
@@ -17,7 +17,7 @@ export interface Transport {
 
 /** The client lends a connection only as a transaction object. */
 function reserve(transport: Transport, exchange: Exchange): Connection {
-  let tx: Transaction;
+  let tx: LibsqlTransaction;
   let isReleased = false;
   const send: Send = (statements) => tx.batch(statements);
   return {

@@ -1,5 +1,5 @@
-import type { Client, Transaction } from "./client.ts";
-import type { LibsqlResult } from "./results.ts";
+import { runOneByOne } from "../../run/connection/run-all.ts";
+import type { Client, LibsqlTransaction } from "./client.ts";
 
 /** Takes the lock that a query needs. */
 export const READ_LOCK = "select 1 from sqlite_master limit 0";
@@ -24,7 +24,7 @@ async function wouldLoseMemory(client: Client): Promise<boolean> {
 }
 
 /** A transaction in plain SQL, on the client's one connection. */
-async function beginInPlace(client: Client): Promise<Transaction> {
+async function beginInPlace(client: Client): Promise<LibsqlTransaction> {
   await client.execute("begin");
   let closed = false;
   const end = async (text: string): Promise<void> => {
@@ -35,17 +35,7 @@ async function beginInPlace(client: Client): Promise<Transaction> {
     get closed() {
       return closed;
     },
-    async batch(statements) {
-      const results: LibsqlResult[] = [];
-      for (const statement of statements) {
-        const statementIndex = results.length;
-        const fail = (error: object): never => {
-          throw Object.assign(error, { statementIndex });
-        };
-        results.push(await client.execute(statement).catch(fail));
-      }
-      return results;
-    },
+    batch: (statements) => runOneByOne((each) => client.execute(each), statements),
     commit: () => end("commit"),
     rollback: () => end("rollback"),
     close: () => void (closed || end("rollback").catch(() => {})),
@@ -53,7 +43,7 @@ async function beginInPlace(client: Client): Promise<Transaction> {
 }
 
 /** A transaction that takes each of its locks through `executeMultiple`, so it can try again. */
-async function beginLent(client: Client, readOnly: boolean): Promise<Transaction> {
+async function beginLent(client: Client, readOnly: boolean): Promise<LibsqlTransaction> {
   // An old client opens a connection for each transaction, so it gets none while it has to wait.
   await client.executeMultiple(readOnly ? READ_LOCK : "begin immediate; commit");
   const tx = await client.transaction("deferred");
@@ -75,7 +65,7 @@ async function beginLent(client: Client, readOnly: boolean): Promise<Transaction
 }
 
 /** Makes the function that opens a transaction on a client of a file, or of memory. */
-export function beginLocally(client: Client): (readOnly: boolean) => Promise<Transaction> {
+export function beginLocally(client: Client): (readOnly: boolean) => Promise<LibsqlTransaction> {
   let staysInPlace: boolean | undefined;
   return async (readOnly) => {
     staysInPlace ??= await wouldLoseMemory(client);

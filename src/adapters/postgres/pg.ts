@@ -78,10 +78,6 @@ function cancel(pool: Pool, { host, port, processID, secretKey }: Client): Promi
   }).catch(() => {});
 }
 
-/** Only the server's errors have a severity. */
-const explained = (error: DriverFault): unknown =>
-  error?.severity ? error : networkFailure(error);
-
 /** pg-native's queries can't send the protocol's messages themselves. */
 const hasProtocol = (pool: Pool): boolean =>
   "handleDataRow" in Object(pool.Client.Query?.prototype);
@@ -120,7 +116,8 @@ async function reserve(pool: Pool): Promise<Connection> {
     } catch (error) {
       const { severity, code } = Object(error) as DriverFault;
       if (!severity || severity === "FATAL" || /^(08|57P)/.test(String(code))) onError(error);
-      throw explained(error as DriverFault);
+      // Only the server's errors have a severity.
+      throw severity ? error : networkFailure(error);
     } finally {
       signal?.removeEventListener("abort", onAbort);
       // A request that is still on its way would stop the next statement instead.
@@ -184,10 +181,6 @@ function pgDriver(pool: Pool, options: DbOptions | undefined): Driver {
 export function fromPg(pool: PgPool, options?: DbOptions): Db {
   const takes = "fromPg takes a Pool (for one connection, new Pool({ max: 1 }))";
   expectClient(pool, ["connect", "totalCount", "options"], takes);
-  return interactiveDb(
-    pool,
-    retyping(pgDriver(pool as unknown as Pool, options)),
-    postgres,
-    options,
-  );
+  const driver = retyping(pgDriver(pool as unknown as Pool, options));
+  return interactiveDb(pool, driver, postgres, options);
 }

@@ -6,20 +6,15 @@ import { ACQUIRE_TIMEOUT, type DbOptions } from "../../run/database/options.ts";
 import type { Connection } from "../../run/driver.ts";
 
 /** What to throw for a failure before the statement was sent, however the server worded it. */
-export function loginFailure(driverError: unknown): DbError {
+function loginFailure(driverError: unknown): DbError {
   if (driverError instanceof DbError) return driverError;
   const error = fromDriverError(driverError, diagnosePostgres, {});
   const isSetting =
     /^(42704|22023|55P02)$/.test(error.code ?? "") ||
     error.message.startsWith("unsupported startup parameter");
-  return isSetting
-    ? reword(
-        error,
-        `A setting in the URL or the client was refused: ${error.message}`,
-        {},
-        "misuse",
-      )
-    : reword(error, error.message, {}, "connection");
+  if (!isSetting) return reword(error, error.message, {}, "connection");
+  const message = `A setting in the URL or the client was refused: ${error.message}`;
+  return reword(error, message, {}, "misuse");
 }
 
 /** A statement that has been handed to a client, which may still hold it back. */

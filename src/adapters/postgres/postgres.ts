@@ -18,7 +18,7 @@ import { expectClient, refuseVersion } from "../expect-client.ts";
 import { isNameAstray, PlanRenewal } from "./plan-renewal.ts";
 import { PoolWatch } from "./pool-watch.ts";
 import { postgres3Driver, type Sql3 } from "./postgres3.ts";
-import { fromColumns, type ResultColumn, UNKNOWN } from "./results.ts";
+import { type DescribedColumn, fromColumns, UNKNOWN } from "./results.ts";
 
 /**
  * The part of a `postgres` client that rowkit uses.
@@ -31,12 +31,12 @@ export interface PostgresClient {
   end(): Promise<void>;
 }
 
-interface Column extends ResultColumn {
+interface Column extends DescribedColumn {
   readonly parser: unknown;
 }
 
 interface Rows extends ReadonlyArray<unknown[]> {
-  readonly columns: readonly ResultColumn[] | null;
+  readonly columns: readonly DescribedColumn[] | null;
   readonly count: number | null;
 }
 

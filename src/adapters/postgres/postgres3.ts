@@ -1,4 +1,4 @@
-import { collectInOrder, runInTurn } from "../../run/connection/run-all.ts";
+import { collectInOrder, runOneByOne } from "../../run/connection/run-all.ts";
 import type { Connection, Driver } from "../../run/driver.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
 import type { Result } from "../../shape/result.ts";
@@ -7,10 +7,10 @@ import { refuseTransform } from "../expect-client.ts";
 import { isNameAstray, PlanRenewal } from "./plan-renewal.ts";
 import type { PoolWatch } from "./pool-watch.ts";
 import { type Blank, isLeftOver, pin, type Query3 } from "./postgres3-reserve.ts";
-import { fromColumns, type ResultColumn, UNKNOWN } from "./results.ts";
+import { type DescribedColumn, fromColumns, UNKNOWN } from "./results.ts";
 
 interface Rows {
-  readonly columns: readonly ResultColumn[] | null;
+  readonly columns: readonly DescribedColumn[] | null;
   readonly count: number | null;
 }
 
@@ -122,7 +122,7 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
       // Cancelling a query that has others behind it mixes up the answers.
       batch: (statements, { signal }) =>
         signal || statements.length > MOST_PIPELINED
-          ? runInTurn(run, statements, signal)
+          ? runOneByOne(run, statements, signal)
           : collectInOrder(statements.map((statement) => run(statement))),
       release: (broken) => pinned.release(broken),
     };

@@ -25,7 +25,7 @@ export function fromFields({ fields, rows, rowCount, affectedRows }: FieldsResul
 }
 
 /** A column as `postgres` and `Bun.SQL` describe it. */
-export interface ResultColumn {
+export interface DescribedColumn {
   readonly name: string;
   readonly type: number;
 }
@@ -34,7 +34,7 @@ const headings = new WeakMap<object, Pick<Result, "columns" | "types">>();
 
 /** A result from such a client. The same description gives the same arrays of names and types. */
 export function fromColumns(
-  described: readonly ResultColumn[],
+  described: readonly DescribedColumn[],
   rows: Result["rows"],
   count: number | null,
 ): Result {

@@ -1,27 +1,9 @@
 import { groupBy } from "../../primitives/group-by.ts";
-import type { ColumnKind } from "../../shape/column.ts";
+import { familyOf, postgresCatalog } from "../../schema/introspect/postgres-catalog.ts";
+import { USER_OID } from "../../shape/formats/oid.ts";
 import type { ValueType } from "../analysis.ts";
 import type { TypeFacts } from "../tree/type.ts";
 import type { CatalogColumn, CatalogType, SystemCatalog } from "./catalog.ts";
-
-/** Any other type is read as the text that the server writes it as. */
-const KINDS = new Map<string, ColumnKind>([
-  ["smallint", "int"],
-  ["integer", "int"],
-  ["bigint", "int"],
-  ["oid", "int"],
-  ["real", "real"],
-  ["double precision", "real"],
-  ["numeric", "decimal"],
-  ["uuid", "uuid"],
-  ["boolean", "bool"],
-  ["bytea", "bytes"],
-  ["timestamp without time zone", "timestamp"],
-  ["timestamp with time zone", "timestamp"],
-  ["date", "date"],
-  ["json", "json"],
-  ["jsonb", "json"],
-]);
 
 /** The categories of shapes, ranges, composite types and pseudo-types. */
 const NOT_PLAIN = /[GRCP]/;
@@ -84,7 +66,8 @@ export class Types {
   /** The type that the server reports, with the depth and members that the inference found. */
   described(oid: number, found: TypeFacts): ValueType {
     const [type, depth] = this.innermost(oid);
-    const kind = KINDS.get(type?.sql ?? "") ?? "text";
+    const [kind = "text"] =
+      type && type.oid < USER_OID ? postgresCatalog.kinds[familyOf(type.name)] : [];
     const listed = kind === "text" ? found.members : undefined;
     const members = type?.labels?.length ? type.labels : listed;
     return {

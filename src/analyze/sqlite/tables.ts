@@ -2,8 +2,7 @@ import type * as ast from "sqlite3-parser";
 import type { Db } from "../../run/database/session.ts";
 import { scanAll } from "../../run/query/scan.ts";
 import { CATALOGS } from "../../schema/introspect/catalogs.ts";
-import type { Family, LiveColumn } from "../../schema/introspect/live-table.ts";
-import type { ColumnKind } from "../../shape/column.ts";
+import type { LiveColumn } from "../../schema/introspect/live-table.ts";
 import type { Infer } from "../../shape/row.ts";
 import * as t from "../../shape/t.ts";
 import { sql } from "../../sql/tag.ts";
@@ -14,20 +13,6 @@ import type { Parse } from "./parse/parser.ts";
 import { BOUNDS, INTEGER_TYPE, REAL_TYPE, TEXT_TYPE } from "./types.ts";
 
 export const { fold } = CATALOGS.sqlite;
-
-const KINDS: Readonly<Record<Family, ColumnKind | undefined>> = {
-  integer: "int",
-  float: "real",
-  numeric: "decimal",
-  text: "text",
-  uuid: "uuid",
-  bool: "bool",
-  bytes: "bytes",
-  timestamp: "timestamp",
-  date: "date",
-  json: "json",
-  any: undefined,
-};
 
 const Entry = t.row({
   name: t.text,
@@ -65,8 +50,8 @@ const INTERNAL: Readonly<Record<string, TypeFacts>> = {
 };
 
 function declaredType(column: LiveColumn | undefined, isCollated: boolean): TypeFacts {
-  const kind = column && KINDS[column.family];
-  if (!column || !kind) return {};
+  if (!column || column.family === "any") return {};
+  const [kind = "text"] = CATALOGS.sqlite.kinds[column.family];
   // Under a collation, a check lets other strings through.
   const { members } = kind === "text" && !isCollated ? column : { members: undefined };
   const bound = BOUNDS[kind];

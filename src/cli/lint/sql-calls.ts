@@ -9,8 +9,8 @@ import {
   type FragmentValue,
   fragmentOf,
   NOT_KNOWN,
-  type Part,
   partsOf,
+  type SqlPart,
   type StaticValue,
   stringOf,
   stringsOf,
@@ -41,7 +41,7 @@ export function templateFragment(
   hole: (node: Ast.Node) => StaticValue,
 ): FragmentValue {
   const { node, module } = template;
-  const parts = node.quasi.quasis.flatMap(({ value, start }, i): Part[] => {
+  const parts = node.quasi.quasis.flatMap(({ value, start }, i): SqlPart[] => {
     const inner = node.quasi.expressions[i];
     // rowkit ends a comment that would swallow what follows the fragment.
     const text = (value.cooked ?? value.raw).replace(/--.*$/, (found) =>
@@ -62,7 +62,7 @@ function paramsFragment(
   const unknown = { ...unknownSql(syntax), template: syntax };
   if (text === undefined || given?.kind !== "plain" || !given.literal) return unknown;
   const { node, module } = given.literal.syntax;
-  const parts: Part[] = [];
+  const parts: SqlPart[] = [];
   let from = 0;
   const addText = (end: number): void => {
     const start = from;
@@ -83,12 +83,15 @@ function paramsFragment(
   return { kind: "fragment", parts, template: syntax };
 }
 
-function separated(items: readonly (readonly Part[])[], separator: readonly Part[]): Part[] {
+function separated(
+  items: readonly (readonly SqlPart[])[],
+  separator: readonly SqlPart[],
+): SqlPart[] {
   return items.flatMap((parts, i) => (i ? [...separator, ...parts] : parts));
 }
 
 function conditions(helper: string, { args, syntax }: CallValue): StaticValue {
-  const text = (sql: string): Part => textPart(sql, syntax);
+  const text = (sql: string): SqlPart => textPart(sql, syntax);
   const kept = args
     .filter((each) => each.kind !== "plain")
     .map((each) => (each.kind === "fragment" ? each : unknownSql(syntax)).parts);

@@ -5,7 +5,7 @@ import type { SourceFinding } from "../sources/findings.ts";
 import { placeOf, type Syntax, sourceTextOf } from "../sources/modules.ts";
 import { readTokens, type SqlToken } from "../sources/placeholders.ts";
 import { StatementWriter } from "../sources/statement-writer.ts";
-import type { FragmentValue, Part } from "./values.ts";
+import type { FragmentValue, SqlPart } from "./values.ts";
 
 // What is put into a template is often not known, and is then analyzed as a parameter. Where it
 // might be SQL instead, whatever that SQL could change is left unchecked.
@@ -35,7 +35,7 @@ const NAME_ERROR =
   /no such (column|table)|has no column|^(column|relation) .* does not exist|FROM-clause/i;
 const SYNTAX_ERROR = /syntax error|incomplete input|unrecognized token/i;
 
-function roleAt(tokens: readonly SqlToken[], at: number, kind: Part["kind"]): Hole["role"] {
+function roleAt(tokens: readonly SqlToken[], at: number, kind: SqlPart["kind"]): Hole["role"] {
   const isSql = kind === "fragment";
   const word = (index: number): string => tokens[index]?.text.toLowerCase() ?? "";
   const [before, after] = [word(at - 1), word(at + 1)];
@@ -68,11 +68,11 @@ function roleAt(tokens: readonly SqlToken[], at: number, kind: Part["kind"]): Ho
 interface Written {
   readonly start: number;
   readonly syntax: Syntax;
-  readonly kind: Exclude<Part["kind"], "text">;
+  readonly kind: Exclude<SqlPart["kind"], "text">;
 }
 
 function writeParts(
-  parts: readonly Part[],
+  parts: readonly SqlPart[],
   dialect: DialectName,
   mayBeNull: boolean,
 ): { writer: StatementWriter; added: Written[] } {

@@ -38,7 +38,7 @@ export interface Plain {
 }
 
 /** A stretch of a fragment's SQL. */
-export type Part =
+export type SqlPart =
   | {
       readonly kind: "text";
       readonly text: string;
@@ -55,7 +55,7 @@ export type Part =
 /** A fragment or a query. */
 export interface FragmentValue {
   readonly kind: "fragment";
-  readonly parts: readonly Part[];
+  readonly parts: readonly SqlPart[];
   /** The template that it is, rather than one that it holds. */
   readonly template?: Syntax;
   /** What `into` was given, and that argument. */
@@ -135,19 +135,19 @@ export function stringsOf(values: readonly StaticValue[]): string[] | undefined 
 }
 
 /** SQL that rowkit writes for the expression. */
-export function textPart(text: string, syntax: Syntax): Part {
+export function textPart(text: string, syntax: Syntax): SqlPart {
   return { kind: "text", text, placeAt: () => placeOf(syntax) };
 }
 
 /** A fragment of these parts. */
-export const fragmentOf = (...parts: Part[]): FragmentValue => ({ kind: "fragment", parts });
+export const fragmentOf = (...parts: SqlPart[]): FragmentValue => ({ kind: "fragment", parts });
 
 /** A fragment whose SQL only running the code would tell. */
 export const unknownSql = (syntax: Syntax): FragmentValue =>
   fragmentOf({ kind: "fragment", syntax });
 
 /** What a value comes to in a template, where `syntax` put it. */
-export function partsOf(value: StaticValue, syntax: Syntax): readonly Part[] {
+export function partsOf(value: StaticValue, syntax: Syntax): readonly SqlPart[] {
   if (value.kind === "fragment") return value.parts;
   if (value.kind === "source") return [textPart(value.text, syntax)];
   if (value.kind === "plain") return [{ kind: "value", syntax, isNullable: value.isNullable }];

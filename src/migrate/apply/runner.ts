@@ -124,21 +124,16 @@ export class MigrationRunner {
         const { checksum, refusal, downRefusal } = migration as ChecksummedMigration;
         const reason = direction === "up" ? refusal : downRefusal;
         if (reason) throw migrationError(id, reason);
-        const plan = inSchema(
-          planStep(this.#db, migration as ChecksummedMigration, direction),
-          this.#ledger,
-          id,
-        );
-        return { id: entry?.id ?? id, checksum, direction, plan };
+        const own = planStep(this.#db, migration as ChecksummedMigration, direction);
+        return { id: entry?.id ?? id, checksum, direction, plan: inSchema(own, this.#ledger, id) };
       });
       if (this.#options.dryRun) return chosen.map(({ id }) => id);
       if (steps.length && !this.#entries && (await this.#reread("create"))) continue;
       let done = 0;
-      while (
-        steps[done] &&
-        (await this.#take(steps[done] as PlannedStep, chosen[done] as Standing))
-      )
+      for (const step of steps) {
+        if (!(await this.#take(step, chosen[done] as Standing))) break;
         done++;
+      }
       if (done === steps.length) return this.#taken;
     }
   }

@@ -30,7 +30,7 @@ export async function withConventions(
   files: Files,
   folder: string,
   migrations: readonly Migration[],
-  paths: ReadonlyMap<string, Readonly<Record<Direction, string | undefined>>>,
+  pathOf: (id: string, direction: Direction) => string | undefined,
 ): Promise<Migration[]> {
   const names = new Set(await files.readdir(folder));
   const read = (path: string): Promise<string> =>
@@ -55,7 +55,7 @@ export async function withConventions(
       typeof step === "string" && mayBeEmpty(step) && isEmpty(step)
         ? { sqlite: step, postgres: step }
         : step;
-    const settings = await settingsOf(paths.get(id)?.up);
+    const settings = await settingsOf(pathOf(id, "up"));
     if (CONDITION.test(settings)) {
       throw migrationError(
         id,
@@ -64,7 +64,7 @@ export async function withConventions(
     }
     const optsOut = isAllConcurrent(up) || SETTING.test(settings);
     const downOptsOut =
-      !optsOut && (isAllConcurrent(down) || SETTING.test(await settingsOf(paths.get(id)?.down)));
+      !optsOut && (isAllConcurrent(down) || SETTING.test(await settingsOf(pathOf(id, "down"))));
     return {
       id,
       up: allowed(up),

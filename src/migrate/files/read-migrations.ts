@@ -1,4 +1,5 @@
 import { DbError, misuse } from "../../error/db-error.ts";
+import { builtinModule } from "../../primitives/builtin-module.ts";
 import {
   checkMigrations,
   type Migration,
@@ -10,10 +11,6 @@ import { withConventions } from "./folder-conventions.ts";
 import { type Files, listFiles } from "./list-files.ts";
 import { pairUndoFiles } from "./undo-files.ts";
 
-interface Host {
-  readonly process?: { getBuiltinModule?(name: string): unknown };
-}
-
 /** A migration's files, by direction and dialect: `up`, `down.sqlite`. */
 type Parts = Map<string, Part>;
 
@@ -21,9 +18,6 @@ interface Part {
   readonly name: string;
   readonly text: string;
 }
-
-/** A static import would break edge bundles. */
-const builtin = (name: string): unknown => (globalThis as Host).process?.getBuiltinModule?.(name);
 
 function parseName(name: string): { id: string; part: string } {
   const words = name.split(".").slice(0, -1);
@@ -84,12 +78,12 @@ export async function readMigrations(folder: string | URL): Promise<Migration[]>
   if (!folder || (typeof folder !== "string" && folder.protocol !== "file:")) {
     throw misuse("readMigrations takes a folder's path, or its file: URL");
   }
-  const files = builtin("node:fs/promises") as Files | undefined;
+  const files = builtinModule("node:fs/promises") as Files | undefined;
   if (!files) {
     const advice = "import the module that `rowkit migrate bundle` writes";
     throw new DbError("unsupported", `This runtime has no file system: ${advice}`);
   }
-  const urls = builtin("node:url") as { fileURLToPath(url: string | URL): string };
+  const urls = builtinModule("node:url") as { fileURLToPath(url: string | URL): string };
   const path = /^file:\/\//.test(String(folder)) ? urls.fileURLToPath(folder) : String(folder);
   const trimmed = path.replace(/(?<=.)[\\/]$/, "");
   const found = await readParts(files, trimmed).catch((cause) => {
@@ -102,11 +96,6 @@ export async function readMigrations(folder: string | URL): Promise<Migration[]>
     if (up === undefined) throw migrationError(id, `has a down file in ${path}, but no up file`);
     return down === undefined ? { id, up } : { id, up, down };
   });
-  const paths = new Map(
-    Array.from(found, ([id, parts]) => [
-      id,
-      { up: parts.get("up")?.name, down: parts.get("down")?.name },
-    ]),
-  );
-  return checkMigrations(await withConventions(files, trimmed, migrations, paths));
+  const pathOf = (id: string, direction: string) => found.get(id)?.get(direction)?.name;
+  return checkMigrations(await withConventions(files, trimmed, migrations, pathOf));
 }

@@ -1,3 +1,4 @@
+import { groupBy } from "../../primitives/group-by.ts";
 import { sortKey } from "../migration-id.ts";
 
 const UP = /^(up|do|upgrade|forward|apply|deploy)$/;
@@ -59,8 +60,7 @@ function partnerOf(undo: Name, names: readonly Name[]): string | undefined {
 /** For each id that names another one's undo file, as `1_a_rollback` does, that other id. */
 export function pairUndoFiles(ids: readonly string[]): Map<string, string> {
   const names = ids.map(readName);
-  const byNumber = new Map<string | undefined, Name[]>();
-  for (const name of names) byNumber.set(name.number, [...(byNumber.get(name.number) ?? []), name]);
+  const byNumber = groupBy(names, ({ number }) => number);
   const pairs = new Map<string, string>();
   for (const name of names) {
     const partner = name.direction === "down" && partnerOf(name, byNumber.get(name.number) ?? []);

@@ -77,19 +77,11 @@ export const OTHER_LEDGERS: Readonly<Record<string, OtherLedger>> = {
     // Rows of other types undo or delete a version, or are code, which has no file here. A repeatable
     // migration has no version, and stays pending: its file may have changed since it ran.
     read: (rows) =>
-      latest(
-        rows.filter((row) => row.version),
-        "version",
-      )
-        .filter(
-          ({ type = "", success }) =>
-            /^(SQL|BASELINE|SQL_BASELINE)$/.test(type) || !isTrue(success),
-        )
-        .map(({ version, type, success }) => ({
-          version,
-          isThrough: type !== "SQL",
-          isUnfinished: !isTrue(success),
-        })),
+      latest(rows, "version").flatMap(({ version, type = "", success }) => {
+        const isUnfinished = !isTrue(success);
+        const counts = version && (/^(SQL|BASELINE|SQL_BASELINE)$/.test(type) || isUnfinished);
+        return counts ? { version, isThrough: type !== "SQL", isUnfinished } : [];
+      }),
   },
   supabase: { table: "schema_migrations", schema: "supabase_migrations", read: byVersion },
   wrangler: { table: "d1_migrations", read: byName },

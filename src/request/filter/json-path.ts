@@ -1,4 +1,4 @@
-import type { Column, ColumnType } from "../../shape/column.ts";
+import type { ColumnType } from "../../shape/column.ts";
 import { bool, real } from "../../shape/columns/numbers.ts";
 import { text } from "../../shape/columns/text.ts";
 import type { Fragment, Sql } from "../../sql/fragment.ts";
@@ -8,22 +8,11 @@ import { refusal } from "../refusal.ts";
 /** The types that a value inside JSON is compared as. */
 export type JsonType = "string" | "number" | "boolean";
 
-const COLUMNS: Readonly<Record<JsonType, Column<unknown>>> = {
-  string: text,
-  number: real,
-  boolean: bool,
-};
-
-const SQLITE_TYPES: Readonly<Record<JsonType, Fragment>> = {
-  string: sql`'text'`,
-  number: sql`'integer', 'real'`,
-  boolean: sql`'true', 'false'`,
-};
-
-const POSTGRES_TYPES: Readonly<Record<JsonType, readonly [name: Fragment, cast: Fragment]>> = {
-  string: [sql`'string'`, sql`text`],
-  number: [sql`'number'`, sql`numeric`],
-  boolean: [sql`'boolean'`, sql`boolean`],
+/** For each: the type that reads it, its names on SQLite, and its name and its cast on Postgres. */
+const TYPES = {
+  string: { column: text, sqlite: sql`'text'`, name: sql`'string'`, cast: sql`text` },
+  number: { column: real, sqlite: sql`'integer', 'real'`, name: sql`'number'`, cast: sql`numeric` },
+  boolean: { column: bool, sqlite: sql`'true', 'false'`, name: sql`'boolean'`, cast: sql`boolean` },
 };
 
 /** The JSON type that a column's values are comparable with, if there is one. */
@@ -51,7 +40,7 @@ export class JsonPath {
   /** What is there, or NULL for nothing or JSON's null. With a type, also NULL for any other. */
   value(type?: JsonType): Sql {
     const value = sql.dialect({ sqlite: this.#onSqlite(type), postgres: this.#onPostgres(type) });
-    return (type ? value.into(COLUMNS[type]) : value) as Fragment as Sql;
+    return (type ? value.into(TYPES[type].column) : value) as Fragment as Sql;
   }
 
   #onSqlite(type: JsonType | undefined): Fragment {
@@ -59,7 +48,7 @@ export class JsonPath {
     const read = (path: Fragment): Fragment => {
       const value = sql`json_extract(${column}, ${path})`;
       if (!type) return value;
-      return sql`case when json_type(${column}, ${path}) in (${SQLITE_TYPES[type]}) then ${value} end`;
+      return sql`case when json_type(${column}, ${path}) in (${TYPES[type].sqlite}) then ${value} end`;
     };
     const keys = this.#segments.map((segment) => `."${segment}"`);
     if (!this.#segments.some((segment) => INDEX.test(segment)))
@@ -82,7 +71,7 @@ export class JsonPath {
     const found = sql`(${this.#column}::jsonb${sql.join(segments, sql``)})`;
     const value = sql`(${found} #>> '{}')`;
     if (!type) return value;
-    const [name, cast] = POSTGRES_TYPES[type];
+    const { name, cast } = TYPES[type];
     return sql`case when jsonb_typeof(${found}) = ${name} then ${value}::${cast} end`;
   }
 }

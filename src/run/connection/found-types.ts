@@ -79,16 +79,12 @@ export class FoundTypes {
   async find(statement: Statement, sent: Statement, run: Run): Promise<boolean> {
     const { typing, args, traits } = statement;
     if (!typing) return false;
+    const explain = { ...fixedStatement("explain", postgres), args, once: true };
     const answers = new Map<string, boolean>();
     const isTaken = async (text: string): Promise<boolean> => {
       if (answers.has(text)) return answers.get(text) as boolean;
       try {
-        await run({
-          ...fixedStatement("explain", postgres),
-          text: `explain ${text}`,
-          args,
-          once: true,
-        });
+        await run({ ...explain, text: `explain ${text}` });
         answers.set(text, true);
       } catch (error) {
         if (!isRefusedType(Object(error))) throw error;

@@ -13,7 +13,7 @@ export interface BatchFault {
 
 /** The error, told which statement of a batch it is about. What it is told never prints. */
 export function failedAfter(
-  results: readonly Result[] | undefined,
+  results: readonly unknown[] | undefined,
   error: unknown,
   statementIndex: number | undefined = results?.length,
 ): unknown {

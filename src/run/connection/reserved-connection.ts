@@ -95,8 +95,8 @@ export async function reserveConnection(
   let isInside = false;
   config.state.busy();
   try {
-    const turn = semaphore?.acquire(() => connectionWait(config, signal));
-    if (turn) await turn;
+    const permit = semaphore?.acquire(() => connectionWait(config, signal));
+    if (permit) await permit;
     isInside = true;
     const reserved = driver.reserve?.() as Eventually<Connection>;
     if (!(reserved instanceof Promise)) return new ReservedConnection(config, reserved, semaphore);

@@ -5,7 +5,7 @@ import { postgres } from "../../sql/dialects/postgres.ts";
 import type { BatchOptions, Connection, Driver, Eventually } from "../driver.ts";
 import { FoundTypes } from "./found-types.ts";
 import { prefixed } from "./prefixed.ts";
-import { runAll, runInTurn } from "./run-all.ts";
+import { runAll, runOneByOne } from "./run-all.ts";
 
 const control = (text: string): Statement => fixedStatement(`${text} rowkit_types`, postgres);
 
@@ -17,14 +17,8 @@ async function inSavepoint(
 ): Promise<Result> {
   const [savepoint, release] = [control("savepoint"), control("release")];
   try {
-    if (connection.batch) {
-      const send = (all: readonly Statement[]) => runAll(connection, all, { signal });
-      return (await prefixed([savepoint], [statement, release], send))[0] as Result;
-    }
-    await connection.run(savepoint);
-    const result = await connection.run(statement, signal);
-    await connection.run(release);
-    return result;
+    const send = (all: readonly Statement[]) => runAll(connection, all, { signal });
+    return (await prefixed([savepoint], [statement, release], send))[0] as Result;
   } catch (error) {
     if (!isRefusedType(Object(error))) throw error;
     await connection.run(control("rollback to"));
@@ -59,7 +53,7 @@ function retypingConnection(connection: Connection, found: FoundTypes): Connecti
         () => connection.batch?.(sent, options) as Promise<Result[]>,
       );
     }
-    return runInTurn(run, statements, options.signal);
+    return runOneByOne(run, statements, options.signal);
   }
   return {
     run,

@@ -1,16 +1,16 @@
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
-import type { BatchOptions, Connection } from "../driver.ts";
+import type { BatchOptions, Connection, Eventually } from "../driver.ts";
 import { failedAfter } from "./prefixed.ts";
 import { checkSignal } from "./wait.ts";
 
 /** Runs statements one after another, and stops at the first that fails. */
-export async function runInTurn(
-  run: Connection["run"],
-  statements: readonly Statement[],
-  signal: AbortSignal | undefined,
-): Promise<Result[]> {
-  const results: Result[] = [];
+export async function runOneByOne<Sent, Answer>(
+  run: (statement: Sent, signal?: AbortSignal) => Eventually<Answer>,
+  statements: readonly Sent[],
+  signal?: AbortSignal,
+): Promise<Answer[]> {
+  const results: Answer[] = [];
   try {
     for (const statement of statements) {
       checkSignal(signal);
@@ -40,5 +40,5 @@ export async function runAll(
   options: BatchOptions,
 ): Promise<Result[]> {
   if (connection.batch) return connection.batch(statements, options);
-  return runInTurn((each, signal) => connection.run(each, signal), statements, options.signal);
+  return runOneByOne((each, signal) => connection.run(each, signal), statements, options.signal);
 }

@@ -23,12 +23,12 @@ export class Semaphore {
     this.#waiting ??= new Set();
     const waiting = this.#waiting;
     let admit: () => void;
-    const turn = new Promise<void>((resolve) => {
+    const permit = new Promise<void>((resolve) => {
       admit = resolve;
       waiting.add(admit);
     });
     // A waiter that gives up just as it is given a permit passes that on.
-    return waitFor(turn, {
+    return waitFor(permit, {
       ...waitOptions(),
       abandon: () => waiting.delete(admit) || this.release(),
     });

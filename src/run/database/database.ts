@@ -23,19 +23,14 @@ export class Database extends Session implements Db {
   }
 
   /** Makes a call that commits whatever it writes. */
-  protected autocommit<T>(
-    call: Call<T>,
-    sent: Sent,
-    _writes: boolean,
-    signal?: AbortSignal,
-  ): Eventually<T> {
+  protected autocommit<T>(call: Call<T>, sent: Sent, signal?: AbortSignal): Eventually<T> {
     const answer = callDriver(this.config, call, sent, true, signal);
     return answer instanceof Promise ? this.config.state.track(answer) : answer;
   }
 
   send(statement: Statement, signal: AbortSignal | undefined): Eventually<Result> {
     const call: Call<Result> = (cancel) => this.config.driver.run(statement, cancel);
-    return this.autocommit(call, statement, statement.traits.effect !== "read", signal);
+    return this.autocommit(call, statement, signal);
   }
 
   sendAll(
@@ -50,8 +45,7 @@ export class Database extends Session implements Db {
         driver.batch?.(all, { ...options, signal }) as Eventually<Result[]>;
       return setting.length ? prefixed(setting, statements, send) : send(statements);
     };
-    const writes = statements.some(({ traits }) => traits.effect !== "read");
-    return this.autocommit(call, statements, writes, options.signal);
+    return this.autocommit(call, statements, options.signal);
   }
 
   async close(): Promise<void> {

@@ -21,6 +21,9 @@ import { Database } from "./database.ts";
 import type { DbOptions } from "./options.ts";
 import type { Db, SendOptions, Session } from "./session.ts";
 
+const areReads = (sent: Sent): boolean =>
+  [sent ?? []].flat().every(({ traits }) => traits.effect === "read");
+
 /** A database that can reserve connections, and so must keep other work off them. */
 export class InteractiveDatabase extends Database {
   /** Further connections that only read, and never queue: those of a SQLite file. */
@@ -80,10 +83,10 @@ export class InteractiveDatabase extends Database {
   }
 
   /** Hands a call to the driver as soon as a connection is free. It takes no place for itself. */
-  #whenFree<T>(call: Call<T>, sent: Sent, writes: boolean, signal?: AbortSignal): Eventually<T> {
+  #whenFree<T>(call: Call<T>, sent: Sent, signal?: AbortSignal): Eventually<T> {
     const { config } = this;
     const { semaphore, cursors } = config.state;
-    if (semaphore.isOpen || (cursors && !writes))
+    if (semaphore.isOpen || (cursors && areReads(sent)))
       return callDriver(config, call, sent, true, signal);
     return (semaphore.acquire(() => connectionWait(config, signal)) as Promise<void>).then(() => {
       try {
@@ -94,16 +97,11 @@ export class InteractiveDatabase extends Database {
     });
   }
 
-  protected override autocommit<T>(
-    call: Call<T>,
-    sent: Sent,
-    writes: boolean,
-    signal?: AbortSignal,
-  ): Eventually<T> {
+  protected override autocommit<T>(call: Call<T>, sent: Sent, signal?: AbortSignal): Eventually<T> {
     const { state, acquireTimeout } = this.config;
     let answer: Eventually<T>;
     try {
-      answer = this.#whenFree(call, sent, writes, signal);
+      answer = this.#whenFree(call, sent, signal);
     } catch (error) {
       if (!isDbError(error, "busy")) throw error;
       answer = Promise.reject(error);
@@ -111,7 +109,7 @@ export class InteractiveDatabase extends Database {
     if (!(answer instanceof Promise)) return answer;
     if (!ENGINES[this.dialect].failsOnLocks) return state.track(answer);
     const deadline = Date.now() + acquireTimeout;
-    const again = (): Eventually<T> => this.#whenFree(call, sent, writes, signal);
+    const again = (): Eventually<T> => this.#whenFree(call, sent, signal);
     return state.track(answer.catch((error) => retryBusy(error, again, deadline, signal)));
   }
 

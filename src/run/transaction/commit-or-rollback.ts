@@ -96,8 +96,8 @@ export async function commit(tx: Transaction, onCommit?: () => void): Promise<vo
   const { parent, signal } = tx;
   try {
     if (tx.state === "open") tx.state = "closing";
-    const turn = tx.enqueue(signal);
-    if (turn) await turn;
+    const wait = tx.enqueue(signal);
+    if (wait) await wait;
     checkSignal(signal);
     tx.checkAlive();
     for (const { closing } of endCursors(tx)) {

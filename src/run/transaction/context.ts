@@ -1,3 +1,5 @@
+import { builtinModule } from "../../primitives/builtin-module.ts";
+
 /** A transaction's callback that the running code is inside, and the one around that. */
 export interface Frame<Tx> {
   readonly tx: Tx;
@@ -9,18 +11,14 @@ interface Storage {
   run<T>(frame: Frame<unknown> | undefined, fn: () => T): T;
 }
 
-interface Host {
-  readonly process?: {
-    getBuiltinModule?(name: string): { AsyncLocalStorage: new () => Storage } | undefined;
-  };
-}
+type AsyncHooks = { AsyncLocalStorage: new () => Storage } | undefined;
 
 let storage: Storage | false | undefined;
 
-/** `AsyncLocalStorage`, or false where there is none. A static import would break edge bundles. */
+/** `AsyncLocalStorage`, or false where there is none. */
 export function contextStorage(): Storage | false {
   if (storage === undefined) {
-    const hooks = (globalThis as Host).process?.getBuiltinModule?.("node:async_hooks");
+    const hooks = builtinModule("node:async_hooks") as AsyncHooks;
     storage = hooks ? new hooks.AsyncLocalStorage() : false;
   }
   return storage;

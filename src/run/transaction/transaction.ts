@@ -156,8 +156,8 @@ export class Transaction extends Session implements Tx, Level {
   /** Calls the connection once earlier calls are done. A failure aborts the transaction. */
   use<T>(call: Call<T>, sent: Sent, ownSignal: AbortSignal | undefined): Eventually<T> {
     const signal = eitherSignal(this.signal, ownSignal);
-    const turn = this.enqueue(signal);
-    return turn ? turn.then(() => this.#call(call, sent, signal)) : this.#call(call, sent, signal);
+    const wait = this.enqueue(signal);
+    return wait ? wait.then(() => this.#call(call, sent, signal)) : this.#call(call, sent, signal);
   }
 
   #call<T>(call: Call<T>, sent: Sent, signal: AbortSignal | undefined): Eventually<T> {

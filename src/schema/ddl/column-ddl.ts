@@ -19,9 +19,9 @@ function filling(table: TableInfo, field: FieldInfo, dialect: DialectName): stri
   if (given?.kind === "sql") return `default (${inline(given.sql, dialect)})`;
   if (given?.kind === "value")
     return `default ${LITERALS[dialect](encodeField(field, given.value, dialect))}`;
-  const isStamp = field === table.createdAt || field === table.updatedAt;
+  const isAutomaticTime = field === table.createdAt || field === table.updatedAt;
   // A nullable field that the database fills in is a trigger's to fill.
-  if (type.isNullable || !(isStamp || (isGenerated && !given))) return undefined;
+  if (type.isNullable || !(isAutomaticTime || (isGenerated && !given))) return undefined;
   const isWholeKey = table.key.length === 1 && table.key[0] === field;
   const counts = (kind === "int" || kind === "bigint") && identity(isWholeKey);
   if (counts) return counts;

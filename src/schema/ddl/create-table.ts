@@ -1,8 +1,10 @@
 import { misuse } from "../../error/db-error.ts";
+import { utf8Length } from "../../primitives/utf8-length.ts";
 import type { DialectName } from "../../shape/column.ts";
 import { Sql } from "../../sql/fragment.ts";
 import { dialectNamed } from "../../sql/render.ts";
 import { quoteName } from "../../sql/tag.ts";
+import { columnNames } from "../../table/builder/write-text.ts";
 import { infoOf, type Table } from "../../table/define/table.ts";
 import {
   type FieldInfo,
@@ -17,8 +19,7 @@ import { DDL_DIALECTS } from "./ddl-dialects.ts";
 /** Postgres cuts a name past 63 bytes short, which could make two of them the same. */
 const LONGEST_STEM = 54;
 
-const list = (fields: readonly FieldInfo[]): string =>
-  `(${fields.map(({ column }) => quoteName(column)).join(", ")})`;
+const list = (fields: readonly FieldInfo[]): string => `(${columnNames(fields)})`;
 const schemaOf = ({ schema }: TableInfo): string => (schema ? `${quoteName(schema)}.` : "");
 const script = (statements: string[]): string => `${statements.join(";\n\n")};\n`;
 
@@ -50,7 +51,7 @@ function indexes(table: TableInfo, dialect: DialectName, taken: Set<string>): st
   return table.indexes.map((index) => {
     const { name: given, terms, isUnique, where } = index;
     let stem = [table.name, ...plainFields(index).map(({ column }) => column)].join("_");
-    while (new TextEncoder().encode(stem).length > LONGEST_STEM) stem = stem.replace(/.$/su, "");
+    while (utf8Length(stem) > LONGEST_STEM) stem = stem.replace(/.$/su, "");
     let name = given ?? `${stem}_idx`;
     for (let n = 2; !given && taken.has(name); n++) name = `${stem}_idx${n}`;
     taken.add(name);

@@ -32,6 +32,10 @@ const FAMILIES: Readonly<Record<string, Family>> = {
   jsonb: "json",
 };
 
+/** The family of the type with this `typname`. */
+export const familyOf = (name: string): Family =>
+  (Object.hasOwn(FAMILIES, name) && FAMILIES[name]) || "text";
+
 const ACTIONS: Readonly<Record<string, ReferentialAction>> = {
   a: "no action",
   r: "restrict",
@@ -137,7 +141,7 @@ function toColumn({ base, labels, checks, ...column }: RawColumn): LiveColumn {
   const isGenerated = column.isGenerated || /^nextval\(/.test(column.default ?? "");
   return {
     ...column,
-    family: (Object.hasOwn(FAMILIES, base) && FAMILIES[base]) || "text",
+    family: familyOf(base),
     members: labels?.length ? labels : listing?.match(STRING)?.map(unquote),
     default: isGenerated ? undefined : (column.default ?? undefined),
     isGenerated,

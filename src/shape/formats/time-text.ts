@@ -119,7 +119,7 @@ export function instantText(instant: Instant): string {
   return micros ? `${iso.slice(0, -1)}${String(micros).padStart(3, "0")}Z` : iso;
 }
 
-/** ISO text respelled so that it sorts and compares with SQLite's `CURRENT_TIMESTAMP`. */
+/** ISO text rewritten so that it sorts and compares with SQLite's `CURRENT_TIMESTAMP`. */
 export function sqliteText(iso: string): string {
   return `${iso.slice(0, 10)} ${iso.slice(11, iso.endsWith(".000Z") ? 19 : -1)}`;
 }

@@ -1,4 +1,4 @@
-import { type Lexicon, tokenize } from "../parse/tokenizer.ts";
+import { type Lexicon, type Token, tokensOf } from "../parse/tokenizer.ts";
 
 /** Past this many tuples, the plain forms of a list are slow on SQLite and too deep for Postgres. */
 export const LONG_LIST = 500;
@@ -16,23 +16,19 @@ const UNREPEATABLE = /^(select|over|count|\?.*)$/;
 
 /** The row of `width` expressions that a text ends in, if they can be written a second time. */
 export function rowAtEnd(text: string, width: number, lexicon: Lexicon): ComparedRow | undefined {
-  const tokens: string[] = [];
-  const starts: number[] = [];
-  tokenize(text, lexicon, (kind, token, start) => {
-    if (kind !== "comment") starts[tokens.push(token.toLowerCase()) - 1] = start;
-  });
-  if (tokens.at(-1) !== ")") return undefined;
+  const tokens = tokensOf(text, lexicon);
+  if (tokens.at(-1)?.word !== ")") return undefined;
   const items: string[] = [];
-  let end = starts.at(-1);
+  let end = tokens.at(-1)?.start;
   let depth = 0;
   for (let at = tokens.length - 2; at >= 0; at--) {
-    const token = tokens[at] as string;
+    const { word: token, start } = tokens[at] as Token;
     if (UNREPEATABLE.test(token)) return undefined;
     if (!depth && (token === "," || token === "(")) {
-      items.unshift(`(${text.slice((starts[at] as number) + 1, end)})`);
-      end = starts[at];
+      items.unshift(`(${text.slice(start + 1, end)})`);
+      end = start;
       if (token === ",") continue;
-      const followsNot = tokens.slice(0, at).findLast((it) => it !== "(") === "not";
+      const followsNot = tokens.slice(0, at).findLast(({ word }) => word !== "(")?.word === "not";
       return items.length === width ? { items, followsNot } : undefined;
     }
     if (token === ")" || token === "]") depth++;

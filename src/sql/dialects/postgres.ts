@@ -72,7 +72,7 @@ function list(
     });
     return [operator, `select * from unnest(${arrays.join(", ")})`];
   }
-  // In a spelled-out list the server types each value by the column it is compared with.
+  // In a list that is written out the server types each value by the column it is compared with.
   const tuple = (_: Param, at: number): string =>
     `(${columns.map((column, i) => cast(bind(column[at] as Param), types[i])).join(", ")})`;
   return [operator, first.map(tuple).join(", ")];

@@ -7,8 +7,9 @@ import { readNatural } from "../../shape/decode/untyped.ts";
 import { toHex } from "../../shape/formats/storable.ts";
 import { sqliteText } from "../../shape/formats/time-text.ts";
 import { narrowedList } from "../compile/tuple-lists.ts";
-import { afterQuote, type Lexicon, tokenize, tokensOf } from "../parse/tokenizer.ts";
+import { afterQuote, type Lexicon, type Token, tokensOf } from "../parse/tokenizer.ts";
 import type { Traits } from "../parse/traits.ts";
+import { unquote } from "../parse/unquote.ts";
 import type { Dialect } from "./dialect.ts";
 
 const lexicon: Lexicon = {
@@ -34,15 +35,19 @@ export function bare(text: string): string {
  */
 export function strictNames({ text, traits }: { text: string; traits: Traits }): string {
   if (traits.effect === "other" || traits.allowsQuotedStrings || !text.includes('"')) return text;
+  return inBackticks(text, tokensOf(text, lexicon));
+}
+
+/** The text, with those of the tokens that have double quotes in backticks, as only names can be. */
+export function inBackticks(sql: string, tokens: readonly Token[]): string {
   let strict = "";
   let from = 0;
-  tokenize(text, lexicon, (_kind, token, start) => {
-    if (token[0] !== '"') return;
-    const name = token.slice(1, -1).replaceAll('""', '"').replaceAll("`", "``");
-    strict += `${text.slice(from, start)}\`${name}\``;
-    from = start + token.length;
-  });
-  return strict + text.slice(from);
+  for (const { text, start, end } of tokens) {
+    if (text[0] !== '"') continue;
+    strict += `${sql.slice(from, start)}\`${unquote(text).replaceAll("`", "``")}\``;
+    from = end;
+  }
+  return strict + sql.slice(from);
 }
 
 /** A parameter as JSON from which SQLite reads the same value, of the same type. Bytes are hex. */

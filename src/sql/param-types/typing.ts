@@ -43,20 +43,18 @@ function analyze(text: string, lexicon: Lexicon): ParamLayout {
   const roles = new RoleFinder(tokens);
   const repeats = findRepeats(tokens);
   const indexAt = (at: number): number => Number(tokens[at]?.word.slice(1)) - 1;
-  const placeholders = tokens.flatMap(({ word, start, end }, at): Placeholder[] => {
+  const placeholders = tokens.flatMap(({ word, start, end }, at): Placeholder | [] => {
     if (!isParam(word)) return [];
     const before = tokens[at - 1] as NestedToken;
     const hasPrefix = TYPE_PREFIX.test(before?.word) && !UNIT.test(tokens[at + 1]?.word ?? "");
-    return [
-      {
-        index: indexAt(at),
-        start: hasPrefix ? before.start : start,
-        end,
-        prefix: hasPrefix ? before.word : undefined,
-        role: hasPrefix ? "assigned" : roles.of(at),
-        repeats: repeats.get(at)?.map(indexAt) ?? [],
-      },
-    ];
+    return {
+      index: indexAt(at),
+      start: hasPrefix ? before.start : start,
+      end,
+      prefix: hasPrefix ? before.word : undefined,
+      role: hasPrefix ? "assigned" : roles.of(at),
+      repeats: repeats.get(at)?.map(indexAt) ?? [],
+    };
   });
   const hasRepeats = placeholders.some(({ index, repeats }, i) => repeats.length || index !== i);
   return { placeholders, typings: new BoundedCache(100), hasRepeats };

@@ -1,4 +1,5 @@
 import { misuse } from "../../error/db-error.ts";
+import type { TokenKind } from "./tokenizer.ts";
 
 // `where ${"id = 1"}` and `order by ${"name"}` are valid SQL that binds a constant. The first
 // matches every row or none, and the second sorts nothing, so no engine reports the mistake.
@@ -11,37 +12,31 @@ const ENDS_ITEM = /^(,|and|or|asc|desc|nulls|collate|left|inner|join)$/;
 /** A parameter's position, and whether it is in an order or a grouping. */
 export type CodePlace = readonly [index: number, isKey: boolean];
 
-/** Finds the parameters that are a whole condition, or a whole step of an order or a grouping. */
-export class CodePlaces {
-  readonly found: CodePlace[] = [];
-  #count = 0;
-  #depth = 0;
+/** Finds the parameters that are a whole condition, or a whole term of an order or a grouping. */
+export function findCodePlaces(words: readonly string[], kinds: readonly TokenKind[]): CodePlace[] {
+  const found: CodePlace[] = [];
   /** The depths of the `by` lists, and of the `between`s that still lack their `and`. */
-  readonly #lists = new Set<number>();
-  readonly #ranges = new Set<number>();
-  #previous = "";
-  #opens = false;
-  #candidate: number | undefined;
-
-  /** Is shown each token in lower case, and then "" for the end. */
-  see(word: string, isParam?: boolean): void {
-    const endsClause = ENDS_CLAUSE.test(word);
-    if (this.#candidate !== undefined && (endsClause || ENDS_ITEM.test(word))) {
-      this.found.push([this.#candidate, this.#lists.has(this.#depth)]);
+  const lists = new Set<number>();
+  const ranges = new Set<number>();
+  let count = 0;
+  let depth = 0;
+  let opens = false;
+  words.forEach((word, at) => {
+    if (kinds[at] === "param") {
+      const next = words[at + 1] ?? "";
+      const isWhole = opens && (ENDS_CLAUSE.test(next) || ENDS_ITEM.test(next));
+      if (isWhole) found.push([count, lists.has(depth)]);
+      count++;
     }
-    this.#candidate = isParam && this.#opens ? this.#count : undefined;
-    if (isParam) this.#count++;
-    if (endsClause) this.#lists.delete(this.#depth);
-    if (word === "(" || word === "[") this.#depth++;
-    if (word === ")" || word === "]") this.#depth--;
-    if (word === "between") this.#ranges.add(this.#depth);
-    if (word === "by" && /^(order|group)$/.test(this.#previous)) this.#lists.add(this.#depth);
-    this.#opens =
-      word === "by" || word === ","
-        ? this.#lists.has(this.#depth)
-        : OPENS.test(word) && !(word === "and" && this.#ranges.delete(this.#depth));
-    this.#previous = word;
-  }
+    if (ENDS_CLAUSE.test(word)) lists.delete(depth);
+    if (word === "(" || word === "[") depth++;
+    if (word === ")" || word === "]") depth--;
+    if (word === "between") ranges.add(depth);
+    if (word === "by" && /^(order|group)$/.test(words[at - 1] ?? "")) lists.add(depth);
+    if (word === "by" || word === ",") opens = lists.has(depth);
+    else opens = OPENS.test(word) && !(word === "and" && ranges.delete(depth));
+  });
+  return found;
 }
 
 /** Throws `misuse` for a string in one of those places, and for what would be a column's number. */

@@ -1,5 +1,5 @@
 import { misuse } from "../../error/db-error.ts";
-import { type CodePlace, CodePlaces } from "./code-places.ts";
+import { type CodePlace, findCodePlaces } from "./code-places.ts";
 import { statementEnds } from "./statement-ends.ts";
 import { type Lexicon, type TokenKind, tokenize } from "./tokenizer.ts";
 
@@ -33,7 +33,7 @@ export const WRITE: RegExp = /^(insert|update|delete|replace|merge)$/;
 const CONTROL = /^(begin|start|commit|end|rollback|abort|savepoint|release)$/;
 
 /** A statement's tokens, less its comments and its semicolon. */
-function tokensOf(text: string, lexicon: Lexicon): [kinds: TokenKind[], tokens: string[]] {
+function statementTokens(text: string, lexicon: Lexicon): [kinds: TokenKind[], tokens: string[]] {
   const ends = statementEnds();
   const kinds: TokenKind[] = [];
   const tokens: string[] = [];
@@ -83,7 +83,7 @@ function effectOf(verb: string, commonTables: readonly string[]): Traits["effect
 
 /** Reads a statement's traits. Throws `misuse` unless the text is exactly one statement. */
 export function readTraits(text: string, lexicon: Lexicon): Traits {
-  const [kinds, tokens] = tokensOf(text, lexicon);
+  const [kinds, tokens] = statementTokens(text, lexicon);
   const words = tokens.map((token) => token.toLowerCase());
   const follows = (word: string, previous: RegExp): boolean =>
     words.some((each, at) => each === word && previous.test(words[at - 1] ?? ""));
@@ -93,14 +93,12 @@ export function readTraits(text: string, lexicon: Lexicon): Traits {
   const isTwoPhase = words[verbAt] === "prepare" && words[verbAt + 1] === "transaction";
   const verb = isTwoPhase ? "commit" : (words[verbAt] as string);
   const target = WRITE.test(verb) ? targetAfter(words, verbAt) : -1;
-  const places = new CodePlaces();
-  for (const [at, word] of [...words, ""].entries()) places.see(word, kinds[at] === "param");
   return {
     verb,
     effect: effectOf(verb, words.slice(first, verbAt)),
     hasWildcard: follows("*", /^(select|distinct|all|returning|[,.])$/),
     table: kinds[target] === "word" ? tokens[target] : tokens[target]?.slice(1, -1),
     onlyInserts: (verb === "insert" || verb === "replace") && !follows("update", /^do$/),
-    codePlaces: places.found,
+    codePlaces: findCodePlaces(words, kinds),
   };
 }

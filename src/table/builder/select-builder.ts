@@ -7,7 +7,7 @@ import { SourceSql } from "../define/source.ts";
 import { readOrder } from "../expression/order.ts";
 import { keptConditions } from "./clauses.ts";
 import { type SelectParts, selectText } from "./select-text.ts";
-import { isFlat, type Output, outputOf } from "./selection.ts";
+import { isFlat, outputOf, type SelectOutput } from "./selection.ts";
 
 const LOCK_RULES: OptionRules = {
   of: [
@@ -76,7 +76,7 @@ export class SelectSql extends Sql {
   #combine(operator: string, given: unknown): SelectSql {
     const { items, shape } = this.#parts.output;
     const other = asSql(given, operator);
-    const names = (output: Output): string =>
+    const names = (output: SelectOutput): string =>
       output.items
         .map(({ name }) => name)
         .sort()

@@ -6,12 +6,12 @@ import { comparable, enclosed, typeOf } from "../expression/operand.ts";
 import { type Sort, sortSql } from "../expression/order.ts";
 import { under } from "../relation/parent.ts";
 import { commas, conditionClause, listClause, NOTHING, rangeClause } from "./clauses.ts";
-import { type Item, itemList, type Output } from "./selection.ts";
+import { itemList, type OutputItem, type SelectOutput } from "./selection.ts";
 
 /** All that a `select` has been told. */
 export interface SelectParts {
   readonly selection: unknown;
-  readonly output: Output;
+  readonly output: SelectOutput;
   /** What `from` was given, if that has fields. */
   readonly from?: SourceSql | undefined;
   /** `from` and each join, with their keywords. */
@@ -29,7 +29,7 @@ export interface SelectParts {
   readonly lock?: string;
 }
 
-type Term = [expression: Fragment, type: Item["type"] | undefined, canBeNull: boolean];
+type Term = [expression: Fragment, type: OutputItem["type"] | undefined, canBeNull: boolean];
 
 /** An expression, or one of the query's own columns by its name. */
 function termOf({ output: { items }, outer }: SelectParts, by: unknown, where: string): Term {

@@ -80,7 +80,7 @@ export type NameAt<Name extends string, Part> = Part extends { readonly c: unkno
     : `${Name}.${ColumnName<Part>}`;
 
 /** One column of a result. */
-export interface Item {
+export interface OutputItem {
   /** Its name there, with dots if it is nested. */
   readonly name: string;
   readonly expression: Fragment;
@@ -89,8 +89,8 @@ export interface Item {
 }
 
 /** A selection's columns, and the shape that reads them. */
-export interface Output {
-  readonly items: readonly Item[];
+export interface SelectOutput {
+  readonly items: readonly OutputItem[];
   readonly shape: ColumnType | RowType;
 }
 
@@ -132,8 +132,8 @@ function constant(value: unknown): Fragment {
 }
 
 /** Reads a selection, where the sources named in `outer` may have no match. Throws `misuse`. */
-export function outputOf(selection: unknown, outer: readonly string[] = []): Output {
-  const items: Item[] = [];
+export function outputOf(selection: unknown, outer: readonly string[] = []): SelectOutput {
+  const items: OutputItem[] = [];
   const read = (given: unknown, path: string, isInRow: boolean): ColumnType | RowType => {
     // A bare select("title") is more likely meant as a column than as a constant.
     const part = path && isConstant(given) ? constant(given) : given;
@@ -166,13 +166,13 @@ export function outputOf(selection: unknown, outer: readonly string[] = []): Out
 }
 
 /** The list after `select` or `returning`. */
-export function itemList({ items }: Output): Fragment {
+export function itemList({ items }: SelectOutput): Fragment {
   return commas(
     items.map(({ name, expression }) => sql`${expression} as ${trusted(quoteName(name))}`),
   );
 }
 
 /** Whether each of its columns is a field of its own, with none nested. */
-export function isFlat({ shape }: Output): boolean {
+export function isFlat({ shape }: SelectOutput): boolean {
   return shape instanceof RowType && shape.fields.every(([, type]) => type instanceof ColumnType);
 }

@@ -2,7 +2,7 @@ import { checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { describe } from "../../arguments/describe.ts";
 import { DbError } from "../../error/db-error.ts";
 import { type Fragment, Sql } from "../../sql/fragment.ts";
-import { byDialect, type PatternPart, type Place, type Syntax } from "../dialects.ts";
+import { byDialect, type DialectSyntax, type PatternPart, type Place } from "../dialects.ts";
 import { type Condition, conditionOrTest, type Test } from "./condition.ts";
 import { type Expression, enclosed } from "./operand.ts";
 
@@ -51,7 +51,7 @@ export function foldCase(text: string): [folded: string, letters: Map<string, st
   throw new DbError("invalid_input", `A search that ignores case takes at most ${most}`);
 }
 
-type Match = (syntax: Syntax, subject: Fragment) => Fragment;
+type Match = (syntax: DialectSyntax, subject: Fragment) => Fragment;
 
 function search(name: string, matching: (text: string) => Match): Search {
   return ((...args: unknown[]) => {

@@ -5,12 +5,12 @@ import { BYTEA } from "../../../shape/formats/oid.ts";
 import type { Result } from "../../../shape/result.ts";
 import type { Statement } from "../../../sql/compile/compile.ts";
 import { postgres } from "../../../sql/dialects/postgres.ts";
-import { fromColumns, type ResultColumn } from "../results.ts";
+import { type DescribedColumn, fromColumns } from "../results.ts";
 import { cellReader } from "./cells.ts";
 
 /** What a query of `Bun.SQL` resolves to, with rows as arrays. */
 export interface BunRows extends Array<unknown[]> {
-  readonly columns?: readonly ResultColumn[] | null;
+  readonly columns?: readonly DescribedColumn[] | null;
   readonly count: number | null;
 }
 
@@ -18,7 +18,7 @@ export interface BunRows extends Array<unknown[]> {
 const PARSED_EXACTLY = [16, 19, 20, 21, 23, 25, 701, 1042, 1043, 1700, 2950];
 
 function isExact(
-  columns: readonly ResultColumn[],
+  columns: readonly DescribedColumn[],
   { shape }: Statement,
   isBinary: boolean,
 ): boolean {
@@ -30,7 +30,7 @@ function isExact(
 }
 
 /** Bun has no `Date` for `infinity`, or for a year past 275,760. */
-function hasOnlyValidDates(rows: BunRows, columns: readonly ResultColumn[]): boolean {
+function hasOnlyValidDates(rows: BunRows, columns: readonly DescribedColumn[]): boolean {
   return columns.every(({ name, type }, index) => {
     if (!readsDate(undefined, name, type)) return true;
     for (let i = 0; i < rows.length; i++) {
@@ -47,7 +47,9 @@ function hasOnlyValidDates(rows: BunRows, columns: readonly ResultColumn[]): boo
  * those types, and which is safe to run again if that has changed.
  */
 export class RowReading {
-  readonly #lastColumns = new BoundedCache<{ columns: readonly ResultColumn[] | undefined }>(1000);
+  readonly #lastColumns = new BoundedCache<{ columns: readonly DescribedColumn[] | undefined }>(
+    1000,
+  );
 
   /** Whether to ask for parsed values. If so they go to `fromValues`, else to `fromBytes`. */
   isParsed(statement: Statement, isBinary: boolean): boolean {
