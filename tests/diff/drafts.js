@@ -14,7 +14,7 @@ export async function emptyDatabase(dialect, n) {
   servers[n] ??= await freshPostgres().then(async (url) =>
     Object.assign(await connect(url, { poolSize: 1, prepare: false }), { testUrl: url }),
   );
-  const text = "drop schema if exists public, app cascade; create schema public";
+  const text = "drop schema if exists public, app, drizzle cascade; create schema public";
   await execScript(servers[n], text);
   return servers[n];
 }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { decodeFile } from "../../migrate/files/decode-file.ts";
 import { LEDGER } from "../../migrate/ledger/ledger.ts";
+import { isOtherLedger, OTHER_LEDGERS } from "../../migrate/ledger/other-ledgers.ts";
 import { migrate } from "../../migrate/migrate.ts";
 import type { Migration } from "../../migrate/migration.ts";
 import type { Db, Queryable } from "../../run/database/session.ts";
@@ -24,19 +25,34 @@ export interface DiffTarget {
   readonly tables?: readonly TableInfo[];
 }
 
-/** A dump of a database has the ledger too, which no migration makes. */
-const isLedger = (table: string): boolean => table === LEDGER || table.endsWith(`.${LEDGER}`);
+/** A dump of a database has its ledgers too, which no migration makes. */
+function isLedger(table: string): boolean {
+  const name = table.slice(table.lastIndexOf(".") + 1);
+  return name === LEDGER || isOtherLedger(name);
+}
 
-/** A database's schema, less the ledger. */
-export const readSchema = (db: Queryable, dialect: DialectName): Promise<Schema> =>
-  DIFF_ENGINES[dialect].read(db, isLedger);
+const LEDGER_SCHEMAS = Object.values(OTHER_LEDGERS).flatMap(({ schema }) => schema ?? []);
+
+/** A database's schema, less the ledgers, and less a Postgres schema that only holds one. */
+export async function readSchema(db: Queryable, dialect: DialectName): Promise<Schema> {
+  const found = await DIFF_ENGINES[dialect].read(db, isLedger);
+  const named = [...found.tables, ...found.views, ...found.enums, ...found.foundations];
+  const unused = LEDGER_SCHEMAS.filter(
+    (schema) => !named.some(({ name }) => name.startsWith(`${schema}.`)),
+  );
+  const foundations = found.foundations.filter(
+    ({ kind, name }) => kind !== "schema" || !unused.includes(name),
+  );
+  return { ...found, foundations };
+}
 
 /** The target that these declarations are. */
 export function declaredTarget(
   name: string,
-  tables: readonly Table[],
+  declared: readonly Table[],
   dialect: DialectName,
 ): DiffTarget {
+  const tables = declared.filter((table) => !isLedger(infoOf(table, name).name));
   const text = createTable(tables, dialect)[dialect];
   return { name, text, tables: tables.map((table) => infoOf(table, name)) };
 }

@@ -32,6 +32,16 @@ const FAMILIES: readonly (readonly [RegExp, Family])[] = [
 
 const fold = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
+const KEYWORD_VALUE = /^(true|false|current_(date|time|timestamp))$/i;
+const NAME = /^("([^"]|"")*"|`([^`]|``)*`|\[[^\]]*\]|[\p{L}_][\p{L}\p{N}_$]*)$/u;
+
+/** A default as an expression. SQLite takes a name there for text, which it does nowhere else. */
+function defaultOf(written: string): string | undefined {
+  if (/^null$/i.test(written)) return undefined;
+  const isText = NAME.test(written) && !KEYWORD_VALUE.test(written);
+  return isText ? `'${unquote(written).replaceAll("'", "''")}'` : written;
+}
+
 /** For each column that has a `check (column in (…))`, the tokens of its values. */
 function listedValues(definition: string): Map<string, string[]> {
   const tokens = tokensOf(definition, sqlite.lexicon).map(({ text }) => text);
@@ -139,7 +149,7 @@ async function readTable(
       members:
         values?.length && values.every((v) => v.startsWith("'")) ? values.map(unquote) : undefined,
       isNullable: !row.notnull && !row.pk,
-      default: /^null$/i.test(row.dfltValue ?? "null") ? undefined : (row.dfltValue as string),
+      default: defaultOf(row.dfltValue ?? "null"),
       isGenerated: isRowid || row.hidden > 1,
     };
   });

@@ -1,6 +1,7 @@
 import type { ColumnKind, DialectName } from "../../../shape/column.ts";
 import type { FieldInfo } from "../../../table/define/table-info.ts";
 import { byId, type Enum, type SchemaColumn } from "../model.ts";
+import { affinityOf } from "../sqlite/table-sql.ts";
 
 /** For each kind of field: the type that `createTable` gives it, and the others that suit it as well. */
 type Suited = Partial<Record<ColumnKind, readonly [given: string, others: RegExp]>>;
@@ -64,7 +65,11 @@ function suits(
   const [type, given] = [old.baseType ?? old.type.meaning, wanted.type.meaning];
   if (type === given) return true;
   if (type.endsWith("[]") !== isArray) return false;
-  const { kind } = isArray && codec.element ? codec.element.codec : codec;
+  const { kind, sqlType } = isArray && codec.element ? codec.element.codec : codec;
+  // A custom type says which it wants. SQLite has many names for each.
+  if (codec.sqlType?.[dialect] ?? sqlType?.[dialect]) {
+    return dialect === "sqlite" && affinityOf(type) === affinityOf(given);
+  }
   const [usual, others] = SUITED[dialect][kind] ?? [];
   if (given.replace(/\[\]$/, "") !== usual) return false;
   return (
