@@ -2,9 +2,9 @@ import { readFileSync, statSync } from "node:fs";
 import process from "node:process";
 import * as util from "node:util";
 
-/** Adds the working folder's `.env` to the environment, which wins. Bun has done so by itself. */
+/** Adds the working folder's `.env` to the environment, which wins. `bunx --bun` reads none. */
 export function loadEnvFile(): void {
-  if ("Bun" in globalThis || !statSync(".env", { throwIfNoEntry: false })?.isFile()) return;
+  if (!statSync(".env", { throwIfNoEntry: false })?.isFile()) return;
   if (!util.parseEnv) {
     process.stderr.write("rowkit: .env is not read, since this runtime has no util.parseEnv\n");
     return;

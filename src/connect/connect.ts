@@ -38,6 +38,8 @@ async function open(destination: Destination, given: ConnectOptions): Promise<Db
   const { kind, url } = destination;
   if (kind === "libsql") {
     // The web build has no native addon, which a remote database does not need.
+    // biome-ignore lint/suspicious/noTsIgnore: it is an error only where the package is missing
+    // @ts-ignore A project that compiles this source may not have the package.
     const { createClient } = await import("@libsql/client/web").catch(notLoaded("@libsql/client"));
     return fromLibsql(
       createClient({ url, intMode: "bigint", ...(authToken && { authToken }) }),

@@ -73,6 +73,8 @@ export async function openPostgres(
   pool: PoolOptions,
   options: DbOptions,
 ): Promise<Db> {
+  // biome-ignore lint/suspicious/noTsIgnore: it is an error only where the package is missing
+  // @ts-ignore A project that compiles this source may not have the package.
   const found = await import("postgres").catch((error: Error) =>
     "Bun" in globalThis ? undefined : notLoaded("postgres")(error),
   );
@@ -117,6 +119,8 @@ export async function openPostgresWith(
 
 /** Opens PGlite on a folder, or in memory. Throws `connection` if it can't start there. */
 export async function openPglite(folder: string | undefined, options: DbOptions): Promise<Db> {
+  // biome-ignore lint/suspicious/noTsIgnore: it is an error only where the package is missing
+  // @ts-ignore A project that compiles this source may not have the package.
   const { PGlite } = await import("@electric-sql/pglite").catch(notLoaded("@electric-sql/pglite"));
   const settings = folder ? { dataDir: folder } : {};
   const client = await PGlite.create(settings).catch((driverError: Error | undefined) => {

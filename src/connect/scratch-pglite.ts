@@ -9,8 +9,10 @@ const bundledExtension = (name: string): Promise<object> =>
 /** Opens an empty Postgres in memory, in which these extensions can be created. */
 export async function openScratchPglite(extensionNames: readonly string[]): Promise<Db> {
   const { PGlite } = await import("@electric-sql/pglite").catch((cause) => {
-    const advice = "npm install --save-dev @electric-sql/pglite, or name a server with --url";
-    throw misuse(`Postgres migrations are applied to PGlite (${cause.message}): ${advice}`);
+    const name = "@electric-sql/pglite";
+    const install = `npm install -D ${name} (or bun add -d ${name}, deno add --dev npm:${name})`;
+    const problem = `Postgres migrations are applied to PGlite, which did not load (${cause.message.split("\n")[0]})`;
+    throw misuse(`${problem}: ${install}, or name a server with --url`);
   });
   const found = await Promise.all(extensionNames.map(bundledExtension));
   return fromPglite(await PGlite.create({ extensions: Object.assign({}, ...found) }));

@@ -1,5 +1,5 @@
-import { cutAfterWith } from "../../sql/parse/with-list.ts";
 import { postgres } from "../../sql/dialects/postgres.ts";
+import { cutAfterWith } from "../../sql/parse/with-list.ts";
 
 /**
  * A statement that has one more parameter for each column of the given one, with that column's

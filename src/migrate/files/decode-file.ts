@@ -1,8 +1,11 @@
 import { DbError } from "../../error/db-error.ts";
 import { lineAt } from "../../sql/parse/tokenizer.ts";
 
+/** Bun's types list fewer names than its decoder takes. */
+type Encoding = NonNullable<ConstructorParameters<typeof TextDecoder>[0]>;
+
 /** With no byte-order mark, UTF-16 shows in the zero byte of the first character: SQL's is ASCII. */
-function encodingOf([first, second]: Uint8Array): string {
+function encodingOf([first, second]: Uint8Array): Encoding {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
   return "utf-8";

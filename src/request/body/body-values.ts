@@ -15,7 +15,7 @@ export interface Body {
 }
 
 function formEntries(body: unknown, most: number): [string, unknown][] {
-  if (body instanceof URLSearchParams || body instanceof FormData) return [...body];
+  if (body instanceof URLSearchParams || body instanceof FormData) return [...body.entries()];
   if (typeof body === "string") {
     checkLength([body], "body", most);
     return [...new URLSearchParams(body)];

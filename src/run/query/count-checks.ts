@@ -1,9 +1,9 @@
-import { cutAfterWith } from "../../sql/parse/with-list.ts";
 import { fixedStatement, type Statement } from "../../sql/compile/compile.ts";
 import type { Dialect } from "../../sql/dialects/dialect.ts";
 import { bare } from "../../sql/dialects/sqlite.ts";
 import { tokensOf } from "../../sql/parse/tokenizer.ts";
 import { WRITE } from "../../sql/parse/traits.ts";
+import { cutAfterWith } from "../../sql/parse/with-list.ts";
 
 // Neither engine can raise an error of our own from plain SQL. So a check makes a value that the
 // engine refuses, and repeats in its message: `marker`, and then the number of rows that it found.
