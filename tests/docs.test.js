@@ -33,7 +33,9 @@ function run([program, ...args], options) {
 
 test("the docs' examples and the type tests pass the type checker", { skip: noPermissions }, () => {
   using folder = temporaryFolder();
-  const files = pages().flatMap((page) =>
+  // The guide's files import each other, and tests/guide checks them together.
+  const standalone = pages().filter((page) => page !== "docs/getting-started.md");
+  const files = standalone.flatMap((page) =>
     examples(page).map((code, i) => {
       const file = folder.file(`${page.replace(/\W/g, "-")}-${i + 1}.ts`);
       writeFileSync(file, code);
