@@ -23,8 +23,7 @@ async function partsOf(db) {
       : `select indexdef from pg_indexes where tablename = 'users'
           union all select conname from pg_constraint where conrelid = 'users'::regclass and contype = 'c'`;
   const texts = (await valuesOf(db, query)).flat();
-  const parts =
-    db.dialect === "sqlite" ? (texts[0].match(/check \([^]*?\)(?=,?\n)/g) ?? []) : texts;
+  const parts = db.dialect === "sqlite" ? (texts[0].match(/check \(.*?\)(?=,?\n)/gs) ?? []) : texts;
   return [...(await reportOf(db)), ...parts.toSorted()];
 }
 
