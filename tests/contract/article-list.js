@@ -31,7 +31,7 @@ const fans = (where) =>
   manyToMany(users, { through: favorites, from: "articleId", to: "userId", where });
 
 /** The article list of the RealWorld API, as the user `me` sees it. */
-export function listArticles(db, me, { tag, author, favorited, feed, limit, offset = 0 }) {
+function listArticles(db, me, { tag, author, favorited, feed, limit, offset = 0 }) {
   const following = exists(hasMany(follows, "followedId", { where: { followerId: me } }));
   const filters = [
     tag !== undefined && exists(tagsOf({ where: { name: tag } })),
@@ -53,6 +53,24 @@ export function listArticles(db, me, { tag, author, favorited, feed, limit, offs
     offset,
   });
 }
+
+/** The reads that must each be one round trip, on the rows of `createArticles`. */
+export const oneTripReads = [
+  async function list(db) {
+    const { rows, total } = await listArticles(db, 3, { tag: "sql", limit: 1 });
+    const [{ tagList, author }] = rows;
+    assert.deepEqual([tagList, author.following, total], [["edge", "sql"], true, 2]);
+  },
+  async function threeLevels(db) {
+    const written = hasMany(articles, "authorId", { with: { tags: tagsOf({ pluck: "name" }) } });
+    const author = authorOf({ with: { written } });
+    const [found] = await store(db, articles).find({ where: { id: 1 }, with: { author } });
+    assert.deepEqual(found.author.written[1].tags, ["sql", "edge"]);
+  },
+  async function plainPage(db) {
+    assert.equal((await store(db, articles).numberedPage({ limit: 1, page: 2 })).total, 4);
+  },
+];
 
 export function createArticles(db) {
   const time = db.dialect === "sqlite" ? "text" : "timestamptz";

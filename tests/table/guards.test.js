@@ -44,7 +44,7 @@ onEngines("a builder or a store that is called wrongly says what it takes", asyn
     [() => fold([], {}), /needs a key/],
     [() => store(posts, db), /comes after it/],
     [() => stores.users.restore(1), /softDelete/],
-    [() => stores.users.load({ id: 1 }, {}), /array of rows/],
+    [() => stores.users.load(1, {}), /array of rows/],
     [() => stores.users.find({ orderBy: [1] }), /orderBy takes/],
   ]) {
     await failure(call, "misuse", pattern);

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { batch, exec, expectRows, fromD1, sql } from "rowkit";
+import { createArticles, oneTripReads } from "../contract/article-list.js";
 import { contract, failure } from "../contract/case.js";
 import { checkout, openShop, storesOn } from "../contract/shop.js";
 
@@ -48,4 +49,10 @@ check("store calls, expectRows and a bulk write are one request each", async (co
   }
   assert.equal(await mine.count(), 5003);
   await failure(batch(db, [mine.forBatch.delete(1)]), "misuse", /another database/);
+});
+
+check("nested relations and a page with its total are one request each", async (context) => {
+  await createArticles(context.db);
+  const { db, count } = counting(context.target.client);
+  for (const read of oneTripReads) assert.equal(await count(() => read(db)), 1, read.name);
 });
