@@ -1,4 +1,4 @@
-import { batch, type Db, scanAll, sql, t } from "rowkit";
+import { batch, type Db, expectRows, scanAll, sql, t } from "rowkit";
 import {
   and,
   belongsTo,
@@ -104,6 +104,16 @@ const [page, one] = await batch(db, [
 is<{ id: number; size: number | null }[]>()(page.rows);
 is<{ id: number; size: number | null }>()(one);
 
+const personal = {
+  liked: perhaps && exists(hasMany(favorites, "articleId")),
+  fans: perhaps ? count(hasMany(favorites, "articleId")) : null,
+};
+const first = all.forBatch.findOne({ select: [], with: personal });
+const [maybe, found, none] = await batch(db, [first, expectRows(first, 1), expectRows(first, 0)]);
+is<{ liked: boolean; fans: number | null }>()(found);
+is<typeof found | undefined>()(maybe);
+is<typeof found | undefined>()(none);
+
 type Article = InferRow<typeof articles>;
 /** A wrapper that is generic in what it selects. */
 export function some<S extends keyof Article, W extends With<Article>>(
@@ -119,6 +129,8 @@ all.find({ omit: ["bdy"] });
 hasMany(favorites, "articleId", { pluck: "user" });
 // @ts-expect-error: a computed field needs a type
 all.find({ with: { one: sql`1` } });
+// @ts-expect-error: a relation is a value, and not a name to switch on
+all.find({ with: { author: true } });
 // @ts-expect-error: only a relation to many rows is counted
 count(belongsTo(users, "authorId"));
 // @ts-expect-error: only a belongsTo can be required

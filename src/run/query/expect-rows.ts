@@ -115,6 +115,8 @@ export function withRowCount(query: Fragment, count: number, tooFew?: () => DbEr
 export function expectRows<T>(query: Query<T>, count: number): Query<T>;
 /** The same statement, which fails and is undone unless it returns or changes `count` rows. */
 export function expectRows(query: Fragment, count: number): Fragment;
+/** The same store call, which undoes its batch unless it is about one row: `findOne` then has one. */
+export function expectRows<T>(call: BatchCall<T | undefined>, count: 1): BatchCall<T>;
 /** The same store call, which undoes its batch unless it finds or changes `count` rows. */
 export function expectRows<T>(call: BatchCall<T>, count: number): BatchCall<T>;
 export function expectRows(query: unknown, count: number): unknown {

@@ -43,13 +43,14 @@ function missing({ scoped }: ReadPlan, { name, related }: RelationPlan): DbError
   return new DbError("decode", `${problem} that can be seen: ${advice}`, { table: info.name });
 }
 
-/** Puts a plan's relations onto `rows`, each of which has its linking fields in `links`. */
+/** Puts a plan's relations and constants onto `rows`, each of which has its linking fields in `links`. */
 export function attachRelations(
   plan: ReadPlan,
   rows: AnyRow[],
   links: readonly AnyRow[],
   related: RelatedRows,
 ): AnyRow[] {
+  for (const [name, value] of plan.constants) for (const row of rows) row[name] = value;
   for (const relation of plan.relations) {
     const { name, spec, parentLink } = relation;
     const groups = grouped(relation, related);
@@ -66,7 +67,6 @@ export function attachRelations(
 /** What a plan's query returned, as the rows that were asked for. Throws `decode`. */
 export function withRelations(plan: ReadPlan, found: PartRows, related: RelatedRows): AnyRow[] {
   const rows = found.as(plan.shape);
-  return plan.relations.length
-    ? attachRelations(plan, rows, found.as(plan.linkShape), related)
-    : rows;
+  const links = plan.relations.length ? found.as(plan.linkShape) : rows;
+  return attachRelations(plan, rows, links, related);
 }

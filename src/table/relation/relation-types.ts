@@ -14,8 +14,13 @@ export interface Relation<Result, Needs = never> {
   readonly [RELATED]: { readonly result: Result; readonly needs: Needs };
 }
 
-/** What to add to a row, each under its name: relations, and expressions with a column type. */
-export type With<Row> = { readonly [name: string]: Relation<unknown, keyof Row> | Query<unknown> };
+/**
+ * What to add to a row, each under its name: relations, and expressions with a column type. `false`
+ * and `null` are added as they are, as in `liked: isSignedIn && exists(…)`.
+ */
+export type With<Row> = {
+  readonly [name: string]: Relation<unknown, keyof Row> | Query<unknown> | false | null;
+};
 
 /**
  * No relations.
@@ -32,7 +37,7 @@ export type Added<Entry> =
     ? Result
     : Entry extends Query<infer Value>
       ? Value
-      : never;
+      : Extract<Entry, false | null>;
 
 /**
  * The selected fields, less the omitted. With none omitted it is `Selected` itself, even a generic one.

@@ -210,6 +210,35 @@ onAll("a bad value in a relation is told by its own column", async ({ db, by }) 
   assert.equal(error.column, "price");
 });
 
+onAll("false and null under with are added as they are", async ({ db, by }) => {
+  const all = (await blog({ db, by })).users;
+  const absent = { liked: false, draft: null };
+  const only = { where: { id: 2 }, select: ["id"], with: absent };
+  const bob = { id: 2, ...absent };
+  assert.deepEqual(await all.get(2, { select: ["id"], with: absent }), bob);
+  assert.deepEqual((await all.page(only)).rows, [bob]);
+  assert.deepEqual((await all.numberedPage(only)).rows, [bob]);
+  assert.deepEqual(await all.load({}, absent), absent);
+  const manager = belongsTo(users, "managerId", { select: ["id"], with: absent });
+  assert.deepEqual(await batch(db, [all.forBatch.find({ ...only, with: { manager } })]), [
+    [{ id: 2, manager: { id: 1, ...absent } }],
+  ]);
+});
+
+onAll("a read may have no field of its own, if with adds something", async ({ db, by }) => {
+  const all = (await blog({ db, by })).users;
+  const n = count(written());
+  const labels = tagged({ pluck: "label", limit: 1 });
+  const posted = written({ select: [], with: { labels } });
+  assert.deepEqual(await all.get(1, { select: [], with: { posted } }), {
+    posted: [{ labels: ["red"] }, { labels: ["green"] }],
+  });
+  const counts = { select: ["id"], omit: ["id"], orderBy: ["id"], with: { n } };
+  assert.deepEqual(await all.find(counts), [{ n: 2 }, { n: 1 }, { n: 0 }]);
+  assert.deepEqual(await collect(all.iterate({ ...counts, batchSize: 2 })), await all.find(counts));
+  await failure(all.find({ select: [], with: {} }), "misuse", /at least one/);
+});
+
 onEngines(
   "a mistake in a list's options is refused by name",
   async ({ db, by }) => {
@@ -219,6 +248,7 @@ onEngines(
       [() => all.find({ omit: ["nme"] }), /omit: "nme"/],
       [() => all.find({ select: ["id"], omit: ["id"] }), /leaves no field/],
       [() => all.find({ with: { n: sql`1` } }), /with.n .* no column type/],
+      [() => all.find({ with: { posts: true } }), /with.posts must be a relation/],
       [() => all.find({ with: { name: count(written()) } }), /would hide a field/],
       [
         () => all.find({ where: exists(belongsTo(users, "bossId")) }),

@@ -48,6 +48,8 @@ export interface ReadPlan {
   /** Reads at least the fields that link the rows to others. */
   readonly linkShape: RowType;
   readonly relations: readonly RelationPlan[];
+  /** What stands under `with` in place of a relation or an expression, by name. */
+  readonly constants: readonly (readonly [name: string, value: false | null])[];
 }
 
 /** One relation under `with`, checked against its parent. */
@@ -108,12 +110,16 @@ function planComputed(scoped: ScopedTable, name: string, given: unknown, at: num
   return computedAs(scoped, name, column, given as Sql, type);
 }
 
-function shownFields(info: TableInfo, { select, omit }: Shaping): readonly FieldInfo[] {
+/** The fields that were asked for. There may be none if `with` adds something. */
+function shownFields(info: TableInfo, options: Shaping): readonly FieldInfo[] {
+  const { select, omit } = options;
+  const addsMore = (): boolean => Object.keys(options.with ?? {}).length > 0;
+  if (select?.length === 0 && addsMore()) return [];
   const selected = select ? fieldsNamed(info, select, "select") : info.fields;
   if (!omit) return selected;
   const omitted = omit.map((name) => fieldNamed(info, name, "omit"));
   const shown = selected.filter((field) => !omitted.includes(field));
-  if (shown.length) return shown;
+  if (shown.length || addsMore()) return shown;
   throw misuse(`omit leaves no field of ${info.name} to read`);
 }
 
@@ -136,16 +142,20 @@ export function planRead(
   const { info } = scoped;
   const relations: RelationPlan[] = [];
   const computed: Computed[] = [];
+  const constants: [string, false | null][] = [];
   for (const [name, given] of Object.entries(options.with ?? {})) {
     if (name === "__proto__" || info.byName.has(name)) {
       throw misuse(`with.${name} would hide a field of ${info.name}: give it another name`);
     }
     noteLoaded(info, name);
     if (given instanceof RelationSpec) relations.push(planRelation(scoped, name, given));
+    else if (given === false || given === null) constants.push([name, given]);
     else computed.push(planComputed(scoped, name, given, computed.length));
   }
   const shown = shownFields(info, options);
   const links = [...linked, ...relations.flatMap((it) => it.parentLink)];
+  // A select list can't be empty.
+  if (!shown.length && !links.length) links.push(info.key[0] ?? (info.fields[0] as FieldInfo));
   const isShown = links.every((field) => shown.includes(field));
   const projection = projectionOf(scoped, isShown ? shown : [...new Set([...shown, ...links])]);
   const shape = shapeWith(
@@ -162,5 +172,6 @@ export function planRead(
     shape,
     linkShape: isShown ? shape : narrowedShape(scoped, projection, links),
     relations,
+    constants,
   };
 }
