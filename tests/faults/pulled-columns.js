@@ -12,6 +12,7 @@ const seconds = (time) => `'${spaced(time)}'`;
 const unixMillis = (time) => time.getTime();
 const unixSeconds = (time) => Math.floor(time.getTime() / 1000);
 const NOW = "not null default current_timestamp";
+const AS_TEXT = "t.custom(t.text, { sqlType";
 const WARNS = "a warning";
 
 /** Each is a definition, its values, and how the declaration starts or else that there is a warning. */
@@ -71,30 +72,30 @@ export const COLUMNS = {
     django: ["timestamptz not null", [sixOrNone], "t.instant"],
     oddRowLast: ["timestamptz", [seconds, "'2024-01-02 03:04:05.000001'"], "t.instant"],
     uuid: ["uuid default gen_random_uuid()", [(time) => `'${uuid(time)}'`], "t.uuid"],
-    endless: ["timestamptz not null default 'infinity'", [seconds], "t.text"],
-    endlessDay: ["date", ["'2024-01-02'", "'-infinity'"], "t.text"],
-    ancient: ["timestamptz", ["'0044-03-15 BC'"], "t.text"],
+    endless: ["timestamptz not null default 'infinity'", [seconds], AS_TEXT],
+    endlessDay: ["date", ["'2024-01-02'", "'-infinity'"], AS_TEXT],
+    ancient: ["timestamptz", ["'0044-03-15 BC'"], AS_TEXT],
     coarseDomain: ["moment default now()", [threeDigits], "t.timestamp"],
     counts: ["positive[]", ["'{1,2}'", "'{}'"], "t.array(t.int)"],
     flags: ["flag[]", ["'{t,f}'"], "t.array(t.bool)"],
     ratios: ["ratio[]", ["'{1.5,1e-30}'"], "t.array(t.real)"],
     blobs: ["blob[]", ["array['\\x00ff'::bytea]"], "t.array(t.bytes)"],
-    nested: ["pair[]", [`'{"{1,2}"}'`], "t.text"],
+    nested: ["pair[]", [`'{"{1,2}"}'`], AS_TEXT],
     holes: ["int[]", ["'{1,null}'"], "t.array(t.int.nullable())"],
     grid: ["int[]", ["'{{1},{2}}'"], "t.array(t.array(t.int))"],
-    shifted: ["int[]", ["'[0:1]={1,2}'"], "t.text"],
+    shifted: ["int[]", ["'[0:1]={1,2}'"], AS_TEXT],
     times: [
       "timestamptz[]",
       [(time) => `array[${sixOrNone(time)}::timestamptz]`],
       "t.array(t.instant)",
     ],
     price: ["numeric", ["10.50", "3"], "t.decimal"],
-    noPrice: ["numeric", ["10.50", "'NaN'"], "t.text"],
+    noPrice: ["numeric", ["10.50", "'NaN'"], AS_TEXT],
     single: ["real", ["0.1"], "t.real"],
     large: ["bigint", [unixMillis, "9007199254740993"], "t.bigint"],
     document: ["jsonb", [`'{"b": 1, "1": [2.5]}'`], "t.json()"],
-    digits: ["jsonb", [`'{"a": 1.50}'`], "t.text"],
-    jsonNull: ["jsonb", ["'null'"], "t.text"],
+    digits: ["jsonb", [`'{"a": 1.50}'`], AS_TEXT],
+    jsonNull: ["jsonb", ["'null'"], AS_TEXT],
     span: ["interval", ["'1 day'"], "t.text"],
     plainJson: ["json", [`'{"a":  1}'`], WARNS],
     place: ["point", ["'(1,2)'"], WARNS],

@@ -51,7 +51,7 @@ function labelsAfterRenames(
 ): Set<string> {
   const all = ({ tables }: Schema): string[] =>
     tables.flatMap((table) =>
-      [...table.constraints, ...table.indexes].map((part) => labelOf(table, part)),
+      [undefined, ...table.constraints, ...table.indexes].map((part) => labelOf(table, part)),
     );
   const before = all(original);
   return new Set(all(renamed).filter((_, i) => labels.has(before[i] as string)));
@@ -74,7 +74,7 @@ export async function buildComparison({
   const renamed = renames.up.length ? await readSchema(db, dialect) : original;
 
   const goalFor = (schema: Schema, labels: ReadonlySet<string>): Goal => {
-    const wasDeclared = (table: Schema["tables"][number], part: TablePart) =>
+    const wasDeclared = (table: Schema["tables"][number], part?: TablePart) =>
       labels.has(labelOf(table, part));
     const merged = target.tables
       ? fromDeclarations(schema, { tables: target.tables, schema: built, dialect }, wasDeclared)

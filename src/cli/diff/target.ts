@@ -6,9 +6,10 @@ import { migrate } from "../../migrate/migrate.ts";
 import type { Migration } from "../../migrate/migration.ts";
 import type { Db, Queryable } from "../../run/database/session.ts";
 import { execScript } from "../../run/script/exec-script.ts";
-import { createTable } from "../../schema/ddl/create-table.ts";
+import { createTable, defineTables } from "../../schema/ddl/create-table.ts";
 import { DIFF_ENGINES } from "../../schema/diff/engines.ts";
 import type { Schema } from "../../schema/diff/model.ts";
+import { keptTypes } from "../../schema/diff/target/from-declarations.ts";
 import type { DialectName } from "../../shape/column.ts";
 import { dialectNamed } from "../../sql/render.ts";
 import { splitScript } from "../../sql/script/split-script.ts";
@@ -65,12 +66,15 @@ export async function loadTarget(path: string, dialect: DialectName): Promise<Di
   return { name: path, text: decodeFile(readFileSync(path), path) };
 }
 
-/** Declarations may name a type, a function or a sequence that only a migration makes. */
+/**
+ * Declarations may name a type, a function or a sequence that only a migration makes. Resolves to
+ * the SQL that then creates them.
+ */
 async function prepareForDeclarations(
   db: Db,
   tables: readonly TableInfo[],
   migrations: readonly Migration[],
-): Promise<void> {
+): Promise<string> {
   await migrate(db, migrations);
   const made = await readSchema(db, db.dialect);
   const schemas = new Set(tables.flatMap(({ schema }) => schema ?? []));
@@ -80,6 +84,7 @@ async function prepareForDeclarations(
     ...[...schemas].map((schema) => `create schema if not exists ${quoteName(schema)}`),
   ];
   await execScript(db, statements.join(";\n"));
+  return defineTables(tables, db.dialect, keptTypes(made, tables));
 }
 
 /** Builds the wanted schema in an empty database, and reads it. */
@@ -88,15 +93,17 @@ export async function buildTarget(
   target: DiffTarget,
   migrations: readonly Migration[],
 ): Promise<Schema> {
-  if (target.tables && db.dialect === "postgres")
-    await prepareForDeclarations(db, target.tables, migrations);
+  const script =
+    target.tables && db.dialect === "postgres"
+      ? await prepareForDeclarations(db, target.tables, migrations)
+      : target.text;
   try {
     // `create index concurrently` takes no transaction.
-    const statements = splitScript(target.text, dialectNamed(db.dialect));
+    const statements = splitScript(script, dialectNamed(db.dialect));
     const transaction = !statements.some(({ text }) =>
       /^create\b[^(]*\bconcurrently\b/i.test(text),
     );
-    await execScript(db, target.text, { transaction });
+    await execScript(db, script, { transaction });
   } catch (cause) {
     const { message } = cause as Error;
     const said = target.tables ? message.replace(/^Line \d+: /, "") : message;

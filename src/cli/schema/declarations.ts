@@ -34,13 +34,26 @@ function block([open, close]: string, items: readonly string[], indent = "  "): 
   return `${open}\n${items.map((item) => `${indent}  ${item},\n`).join("")}${indent}${close}`;
 }
 
-function indexOf({ name, columns, isUnique, where }: LiveIndex, { field }: Named): string {
+/** A condition less its casts of literals to enum types, which a declared `t.enum` is not. */
+function withoutEnumCasts(condition: string, { columns }: LiveTable): string {
+  const types = columns.flatMap(({ members, type }) => (members ? type.replace(/\[\]$/, "") : []));
+  return condition.replace(
+    /('(?:[^']|'')*')(?:::((?:"[^"]*"|[\w.])+)(?:\[\])?)?/g,
+    (whole, literal, type) => (types.includes(type) ? literal : whole),
+  );
+}
+
+function indexOf(
+  { name, columns, isUnique, where }: LiveIndex,
+  table: LiveTable,
+  { field }: Named,
+): string {
   const fields = list(columns.map((each) => (each.isDescending ? "-" : "") + field(each.name)));
   const parts = {
     fields,
     name: name && text(name),
     unique: isUnique && "true",
-    where: where && fragment(where),
+    where: where && fragment(withoutEnumCasts(where, table)),
   };
   return `{ ${entries(parts).join(", ")} }`;
 }
@@ -130,7 +143,7 @@ export function declarations(
       ),
       indexes: block(
         "[]",
-        indexes.filter(({ name }) => name).map((index) => indexOf(index, own)),
+        indexes.filter(({ name }) => name).map((index) => indexOf(index, table, own)),
       ),
       references: block("[]", references),
     });

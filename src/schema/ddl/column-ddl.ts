@@ -37,12 +37,13 @@ export function columnDdl(
   table: TableInfo,
   field: FieldInfo,
   dialect: DialectName,
+  sqlType?: string,
 ): { text: string; hasKey: boolean } {
   const { type, check } = DDL_DIALECTS[dialect];
   const name = quoteName(field.column);
   const fills = filling(table, field, dialect);
   const condition = check(name, field.type);
-  const parts = [name, type(field.type), !field.type.isNullable && "not null", fills];
+  const parts = [name, sqlType ?? type(field.type), !field.type.isNullable && "not null", fills];
   return {
     text: [...parts, condition && `check (${condition})`].filter(Boolean).join(" "),
     hasKey: !!fills?.startsWith("primary key"),

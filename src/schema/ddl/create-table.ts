@@ -23,10 +23,14 @@ const list = (fields: readonly FieldInfo[]): string => `(${columnNames(fields)})
 const schemaOf = ({ schema }: TableInfo): string => (schema ? `${quoteName(schema)}.` : "");
 const script = (statements: string[]): string => `${statements.join(";\n\n")};\n`;
 
-/** The tables, each after those of them that it refers to, as far as cycles allow. */
-function parentsFirst(given: Table | readonly Table[]): TableInfo[] {
+function infosOf(given: Table | readonly Table[]): TableInfo[] {
   const tables = [given].flat().map((table) => infoOf(table, "createTable"));
   if (!tables.length) throw misuse("createTable takes a table, or a list of at least one");
+  return tables;
+}
+
+/** The tables, each after those of them that it refers to, as far as cycles allow. */
+function parentsFirst(tables: readonly TableInfo[]): TableInfo[] {
   const waiting = new Set(tables);
   const ordered: TableInfo[] = [];
   const visit = (table: TableInfo): void => {
@@ -65,12 +69,20 @@ function indexes(table: TableInfo, dialect: DialectName, taken: Set<string>): st
   });
 }
 
-function define(tables: readonly TableInfo[], dialect: DialectName): string {
+/** The SQL that creates these tables. `sqlTypes` take the place of some fields' usual types. */
+export function defineTables(
+  given: readonly TableInfo[],
+  dialect: DialectName,
+  sqlTypes?: ReadonlyMap<FieldInfo, string>,
+): string {
+  const tables = parentsFirst(given);
   const { suffix, refersAhead } = DDL_DIALECTS[dialect];
   const indexNames = new Set<string>();
   const afterwards: string[] = [];
   const statements = tables.flatMap((table, position) => {
-    const columns = table.fields.map((field) => columnDdl(table, field, dialect));
+    const columns = table.fields.map((field) =>
+      columnDdl(table, field, dialect, sqlTypes?.get(field)),
+    );
     const lines = columns.map(({ text }) => text);
     if (table.key.length && !columns.some(({ hasKey }) => hasKey)) {
       lines.push(`primary key ${list(table.key)}`);
@@ -103,13 +115,15 @@ export function createTable<Dialect extends "sqlite" | "postgres" = "sqlite" | "
   tables: Table | readonly Table[],
   only?: Dialect,
 ): { readonly [Name in Dialect]: string } {
-  const ordered = parentsFirst(tables);
+  const infos = infosOf(tables);
   const dialects =
     only === undefined ? (["sqlite", "postgres"] as const) : [dialectNamed(only).name];
-  return Object.fromEntries(dialects.map((name) => [name, define(ordered, name)])) as never;
+  return Object.fromEntries(dialects.map((name) => [name, defineTables(infos, name)])) as never;
 }
 
 /** The SQL that undoes {@linkcode createTable}. */
 export function dropTable(tables: readonly Table[], dialect: DialectName): string {
-  return script(DDL_DIALECTS[dialect].drop(parentsFirst(tables).map(({ quoted }) => quoted)));
+  return script(
+    DDL_DIALECTS[dialect].drop(parentsFirst(infosOf(tables)).map(({ quoted }) => quoted)),
+  );
 }

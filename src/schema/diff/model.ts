@@ -26,6 +26,9 @@ export interface SchemaColumn extends Named {
   readonly counter?: Counter | undefined;
   /** Postgres: the type under a domain. */
   readonly baseType?: string | undefined;
+  /** Postgres: whether its domain is `not null`, and the meaning of its domain's default. */
+  readonly isDomainNotNull?: boolean | undefined;
+  readonly domainDefault?: string | undefined;
 }
 
 export interface Counter {

@@ -30,6 +30,10 @@ const FAMILIES: readonly (readonly [RegExp, Family])[] = [
   [/numeric|decimal|money|number/i, "numeric"],
 ];
 
+/** The family of the type with this name. */
+export const sqliteFamilyOf = (type: string): Family =>
+  FAMILIES.find(([pattern]) => pattern.test(type))?.[1] ?? "any";
+
 const fold = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 
 const KEYWORD_VALUE = /^(true|false|current_(date|time|timestamp))$/i;
@@ -137,7 +141,7 @@ async function readTable(
     const values = lists.get(fold(row.name));
     const isFlag = values?.toSorted().join() === "0,1";
     const isRowid = !wr && key.length === 1 && row.pk > 0 && fold(row.type) === "integer";
-    const family = FAMILIES.find(([pattern]) => pattern.test(row.type))?.[1] ?? "any";
+    const family = sqliteFamilyOf(row.type);
     return {
       name: row.name,
       type: row.type || "untyped",
@@ -197,8 +201,8 @@ where l.schema = 'main' and l.type <> 'shadow' and l.name not glob 'sqlite_*'
     uuid: ["uuid", "text", "bytes"],
     bool: ["bool", "int", "text"],
     bytes: ["bytes", "text", "json"],
-    timestamp: ["timestamp", "isoTimestamp", ...UNIX, "text", "instant"],
-    date: ["date", "timestamp", "isoTimestamp", ...UNIX, "text"],
+    timestamp: ["timestamp", "isoTimestamp", ...UNIX, "text", "instant", "real"],
+    date: ["date", "timestamp", "isoTimestamp", ...UNIX, "text", "instant", "real"],
     json: ["json", "text", "array"],
     any: ["text", "int", "bigint", "real", "bytes", "bool", ...UNIX, ...TEXTS],
   },

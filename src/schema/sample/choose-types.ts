@@ -129,9 +129,13 @@ export async function chooseTypes(
 
     const notes = problems.map((problem) => `It ${problem}.`);
     if (now) notes.push("Its own default stores another format, so inserts give it the time.");
-    if (code === "t.text" && first.code !== code)
+    const isOnlyText = code === "t.text" && first.code !== code;
+    if (isOnlyText)
       notes.push(`It is ${column.type}, but only text keeps each of its values as it is.`);
-    choices.set(column, { code, default: now, notes });
+    // Plain `t.text` would ask `migrate diff` to turn the column into text.
+    const named = `t.custom(t.text, { sqlType: { postgres: ${JSON.stringify(column.type)} } })`;
+    const declared = isOnlyText && dialect === "postgres" ? named : code;
+    choices.set(column, { code: declared, default: now, notes });
   }
   return choices;
 }

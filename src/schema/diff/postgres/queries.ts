@@ -36,9 +36,16 @@ const COUNTERS = `counter as (
   where d.deptype = 'i'
     or pg_get_expr(f.adbin, f.adrelid) = format('nextval(%L::regclass)', s.seqrelid::regclass))`;
 
+/** What is under the domain `t`, or under the domain that it is an array of. */
+const BASE_TYPE = `(with recursive chain (oid, typmod, brackets, depth) as (
+    select t.oid, -1, '', 0 union all
+    select d.typbasetype, d.typtypmod, case when d.oid = chain.oid then brackets else '[]' end, depth + 1
+    from chain join pg_type d on d.typtype = 'd' and chain.oid in (d.oid, d.typarray))
+  select format_type(oid, typmod) || brackets from chain where depth > 0 order by depth desc limit 1)`;
+
 const COLUMNS = `select attname as id, attname as name, quote_ident(attname) as quoted,
   format_type(atttypid, atttypmod) as type, not attnotnull as "isNullable",
-  case when t.typtype = 'd' then format_type(t.typbasetype, t.typtypmod) end as "baseType",
+  ${BASE_TYPE} as "baseType", t.typnotnull as "isDomainNotNull", t.typdefault as "domainDefault",
   case when attcollation <> t.typcollation then attcollation::regcollation::text end as collation,
   pg_get_expr(adbin, adrelid, true) as expression, nullif(attgenerated::text, '') as storage,
   ${columnsReadBy("pg_attrdef", "f.oid")} as reads,

@@ -55,7 +55,8 @@ function defaultMeaning(text: string): string {
 }
 
 function readColumn({ expression, storage, reads, isVolatile, ...raw }: RawColumn): SchemaColumn {
-  const column = { ...raw, type: { sql: raw.type, meaning: raw.type } };
+  const domainDefault = raw.domainDefault && defaultMeaning(raw.domainDefault);
+  const column = { ...raw, domainDefault, type: { sql: raw.type, meaning: raw.type } };
   if (expression === undefined || raw.counter || /^NULL(::[\w (),]+)?$/.test(expression))
     return column;
   if (!storage) {

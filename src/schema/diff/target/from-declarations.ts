@@ -10,7 +10,7 @@ import {
   type SchemaColumn,
   type SchemaTable,
 } from "../model.ts";
-import { keepColumn, nativeEnumOf } from "./kept-columns.ts";
+import { innermost, isBoolean, keepColumn, nativeEnumOf, suitsOnPostgres } from "./kept-columns.ts";
 import { keepParts, type TablePart } from "./kept-parts.ts";
 import { labelOf } from "./once-declared.ts";
 
@@ -29,7 +29,11 @@ export interface Merged {
   readonly handMade: string[];
 }
 
-function fieldOf({ tables, dialect }: Declarations, table: SchemaTable, column: SchemaColumn) {
+function fieldOf(
+  { tables, dialect }: Omit<Declarations, "schema">,
+  table: SchemaTable,
+  column: SchemaColumn,
+) {
   const { fold } = DIFF_ENGINES[dialect];
   const info =
     tables.find(({ schema, name }) => `${schema}.${name}` === table.name) ??
@@ -42,8 +46,32 @@ function fieldOf({ tables, dialect }: Declarations, table: SchemaTable, column: 
   return { field, isFilled: isFilled && !field.default };
 }
 
-const membersOf = ({ type: { codec } }: FieldInfo): readonly string[] =>
-  codec.members ?? codec.element?.codec.members ?? [];
+const membersOf = ({ type }: FieldInfo): readonly string[] => innermost(type.codec).members ?? [];
+
+const isInKey = ({ constraints }: SchemaTable, { id }: SchemaColumn): boolean =>
+  constraints.some(({ kind, columns }) => kind === "primary key" && columns.includes(id));
+
+/**
+ * The types that fields keep from a Postgres schema. Declarations are built with these, since what
+ * a check or an index means, and whether it is allowed, depends on its columns' types.
+ */
+export function keptTypes(from: Schema, tables: readonly TableInfo[]): Map<FieldInfo, string> {
+  const types = new Map<FieldInfo, string>();
+  for (const table of from.tables) {
+    for (const column of table.columns) {
+      const field = fieldOf({ tables, dialect: "postgres" }, table, column)?.field;
+      const type = column.baseType ?? column.type.sql;
+      // An enum's values may be about to change, and a table's row type goes with that table.
+      if (!field || membersOf(field).length || has(from, { relation: type })) continue;
+      if (suitsOnPostgres(column, field.type.codec, from.enums)) types.set(field, type);
+    }
+  }
+  return types;
+}
+
+/** The schema of a table that is outside the search path. */
+const schemaOf = ({ id }: SchemaTable): string | undefined =>
+  /^("(?:[^"]|"")*"|[^".]+)\./.exec(id)?.[1];
 
 /** An enum with the values that its columns declare. Their order alone is no change. */
 function withLabels(old: Enum, declared: ReadonlySet<string> | undefined): Enum {
@@ -59,27 +87,36 @@ function withLabels(old: Enum, declared: ReadonlySet<string> | undefined): Enum 
 export function fromDeclarations(
   from: Schema,
   declarations: Declarations,
-  wasDeclared: (table: SchemaTable, part: TablePart) => boolean,
+  wasDeclared: (table: SchemaTable, part?: TablePart) => boolean,
 ): Merged {
   const { dialect, schema } = declarations;
-  const declared = new Set<string>();
-  const handMade: string[] = [];
+  const isOutside = (table: SchemaTable) => dialect === "postgres" && !!schemaOf(table);
+  // A schema that no declaration names is someone else's, as Supabase's `auth` is.
+  const named = new Set(schema.tables.map(schemaOf));
+  const foreign = from.tables.filter(
+    (table) => isOutside(table) && !named.has(schemaOf(table)) && !wasDeclared(table),
+  );
+  const declared = new Set(schema.tables.filter(isOutside).map((table) => labelOf(table)));
+  const handMade = foreign.map((table) => labelOf(table));
   const labels = new Map<Enum, Set<string>>();
 
   const merge = (wanted: SchemaTable): SchemaTable => {
     const old = byId(from.tables, wanted.id) ?? { ...wanted, constraints: [], indexes: [] };
-    const ofEnums = new Set<string>();
+    /** The columns whose own type takes the place of a check of their values. */
+    const unchecked = new Set<string>();
     const own = wanted.columns.map((column) => {
       const [before, found] = [byId(old.columns, column.id), fieldOf(declarations, wanted, column)];
       if (!before || !found || before === column) return column;
       const kept = keepColumn(before, column, found.field, {
         ...found,
+        staysInKey: isInKey(old, column) && isInKey(wanted, column),
         enums: from.enums,
         dialect,
       });
+      if (dialect === "sqlite" && isBoolean(kept)) unchecked.add(column.id);
       const type = nativeEnumOf(kept, from.enums);
       if (type && membersOf(found.field).length) {
-        ofEnums.add(column.id);
+        unchecked.add(column.id);
         labels.set(type, new Set([...(labels.get(type) ?? []), ...membersOf(found.field)]));
       }
       return kept;
@@ -89,7 +126,7 @@ export function fromDeclarations(
     );
     const merged = { ...old, columns: [...own, ...computed], sql: undefined };
     const constraints = wanted.constraints.filter(
-      ({ members, columns: [id = ""] }) => !(members && ofEnums.has(id)),
+      ({ members, columns: [id = ""] }) => !(members && unchecked.has(id)),
     );
     const parts = keepParts(old, { ...wanted, constraints }, merged, (part) =>
       wasDeclared(old, part),
@@ -97,15 +134,18 @@ export function fromDeclarations(
     for (const part of parts.declared) declared.add(labelOf(merged, part));
     handMade.push(...parts.handMade.map((part) => labelOf(merged, part)));
     if (!byId(from.tables, wanted.id)) return wanted;
-    return { ...merged, constraints: parts.constraints, indexes: parts.indexes };
+    const toForeign = old.constraints.filter(
+      ({ parent, columns }) =>
+        byId(foreign, parent?.table) && columns.every((id) => byId(merged.columns, id)),
+    );
+    return { ...merged, constraints: [...parts.constraints, ...toForeign], indexes: parts.indexes };
   };
 
   // A view, a virtual table or a partition may be declared, to be read like a table.
   const standIns = [...from.views, ...from.foundations];
   const isPartition = ({ id }: SchemaTable) => byId(from.others, `partition ${id}`);
-  const tables = onlyIn(schema.tables, standIns)
-    .filter((table) => !isPartition(table))
-    .map(merge);
+  const own = onlyIn(schema.tables, standIns).filter((table) => !isPartition(table));
+  const tables = [...own.map(merge), ...foreign];
   const { views } = from;
   return {
     schema: {

@@ -1,87 +1,85 @@
-import type { ColumnKind, DialectName } from "../../../shape/column.ts";
+import type { Codec, ColumnKind, DialectName } from "../../../shape/column.ts";
 import type { FieldInfo } from "../../../table/define/table-info.ts";
+import { sqliteCatalog, sqliteFamilyOf } from "../../introspect/sqlite-catalog.ts";
 import { byId, type Enum, type SchemaColumn } from "../model.ts";
 import { affinityOf } from "../sqlite/table-sql.ts";
 
-/** For each kind of field: the type that `createTable` gives it, and the others that suit it as well. */
-type Suited = Partial<Record<ColumnKind, readonly [given: string, others: RegExp]>>;
+/** The types that are read as something other than text. */
+const HAS_FORM =
+  /^(smallint|integer|bigint|oid|real|double precision|numeric|uuid|boolean|bytea|timestamp|date|jsonb?)\b/;
 
-const SQLITE_TEXT = /char|clob|text/;
-const SQLITE_TIME = ["text", /char|clob|text|date|time/] as const;
-const SQLITE_COUNT = ["integer", /int|date|time/] as const;
-const POSTGRES_TEXT = [
-  "text",
-  /^(character|citext|name$|tsvector$|inet$|cidr$|macaddr|xml$|time |interval)/,
-] as const;
-const POSTGRES_TIME = ["timestamp with time zone", /^timestamp/] as const;
-const POSTGRES_COUNT = ["bigint", /^(smallint|integer)$/] as const;
+const COUNT = /^(smallint|integer|bigint|oid)$/;
+const TIME = /^timestamp/;
 
-const SUITED: Readonly<Record<DialectName, Suited>> = {
-  sqlite: {
-    int: ["integer", /int/],
-    bigint: ["integer", /int/],
-    bool: ["integer", /int|bool|^bit/],
-    unixSeconds: SQLITE_COUNT,
-    unixMillis: SQLITE_COUNT,
-    real: ["real", /real|floa|doub|num|dec/],
-    decimal: ["text", /char|clob|text|num|dec/],
-    text: ["text", SQLITE_TEXT],
-    enum: ["text", SQLITE_TEXT],
-    uuid: ["text", /char|clob|text|uuid/],
-    json: ["text", /char|clob|text|json/],
-    array: ["text", /char|clob|text|json/],
-    date: SQLITE_TIME,
-    timestamp: SQLITE_TIME,
-    instant: SQLITE_TIME,
-    isoTimestamp: SQLITE_TIME,
-  },
-  postgres: {
-    int: POSTGRES_COUNT,
-    unixSeconds: POSTGRES_COUNT,
-    real: ["double precision", /^real$/],
-    decimal: ["numeric", /^numeric/],
-    text: POSTGRES_TEXT,
-    enum: POSTGRES_TEXT,
-    json: ["jsonb", /^json$/],
-    timestamp: POSTGRES_TIME,
-    instant: POSTGRES_TIME,
-    isoTimestamp: POSTGRES_TIME,
-  },
+/** The types that suit each kind of field on Postgres, other than text. */
+const POSTGRES_SUITED: Readonly<Partial<Record<ColumnKind, RegExp>>> = {
+  int: COUNT,
+  unixSeconds: COUNT,
+  bigint: /^bigint$/,
+  unixMillis: /^bigint$/,
+  real: /^(real|double precision)$/,
+  decimal: /^numeric/,
+  uuid: /^uuid$/,
+  bool: /^boolean$/,
+  bytes: /^bytea$/,
+  date: /^date$/,
+  json: /^jsonb?$/,
+  timestamp: TIME,
+  instant: TIME,
+  isoTimestamp: TIME,
 };
 
+const elementOf = (type: string): string => type.replace(/\[\]$/, "");
+
 /** The native enum that a column, or an array's element, is of. */
-export const nativeEnumOf = ({ type }: SchemaColumn, enums: readonly Enum[]): Enum | undefined =>
-  byId(enums, type.sql.replace(/\[\]$/, ""));
+export const nativeEnumOf = (
+  { type, baseType = type.sql }: SchemaColumn,
+  enums: readonly Enum[],
+): Enum | undefined => byId(enums, elementOf(baseType));
+
+/** Whether a SQLite column's type says that it is a boolean, which then needs no check. */
+export const isBoolean = ({ type }: SchemaColumn): boolean =>
+  sqliteFamilyOf(type.meaning) === "bool";
+
+function suitsOnSqlite({ type }: SchemaColumn, given: string, { kind, sqlType }: Codec): boolean {
+  // A custom type says which it wants. SQLite has many names for each.
+  if (sqlType?.sqlite) return affinityOf(type.meaning) === affinityOf(given);
+  // `createTable` gives these to other fields.
+  if (/^(text|integer|real|blob)$/.test(type.meaning)) return type.meaning === given;
+  return sqliteCatalog.kinds[sqliteFamilyOf(type.meaning)].includes(kind);
+}
+
+/** Whether a Postgres column's type suits a field that names no type of its own. */
+export function suitsOnPostgres(old: SchemaColumn, codec: Codec, enums: readonly Enum[]): boolean {
+  const { kind, sqlType } = innermost(codec);
+  if (codec.sqlType?.postgres ?? sqlType?.postgres) return false;
+  const whole = old.baseType ?? old.type.meaning;
+  if (whole.endsWith("[]") !== !!codec.element) return false;
+  if (nativeEnumOf(old, enums)) return kind === "enum";
+  const type = elementOf(whole);
+  return kind === "text" || kind === "enum"
+    ? !HAS_FORM.test(type)
+    : !!POSTGRES_SUITED[kind]?.test(type);
+}
+
+/** The type of an array's values, at any depth; or else the type itself. */
+export const innermost = (codec: Codec): Codec =>
+  codec.element ? innermost(codec.element.codec) : codec;
 
 /** A declaration says `t.text` for a `varchar(50)` too, so such a type is no difference. */
-function suits(
-  old: SchemaColumn,
-  wanted: SchemaColumn,
-  field: FieldInfo,
-  { enums, dialect }: Surroundings,
-) {
-  const { codec } = field.type;
-  const isArray = dialect === "postgres" && !!codec.element;
-  const [type, given] = [old.baseType ?? old.type.meaning, wanted.type.meaning];
-  if (type === given) return true;
-  if (type.endsWith("[]") !== isArray) return false;
-  const { kind, sqlType } = isArray && codec.element ? codec.element.codec : codec;
-  // A custom type says which it wants. SQLite has many names for each.
-  if (codec.sqlType?.[dialect] ?? sqlType?.[dialect]) {
-    return dialect === "sqlite" && affinityOf(type) === affinityOf(given);
-  }
-  const [usual, others] = SUITED[dialect][kind] ?? [];
-  if (given.replace(/\[\]$/, "") !== usual) return false;
-  return (
-    (kind === "enum" && !!nativeEnumOf(old, enums)) || !!others?.test(type.replace(/\[\]$/, ""))
-  );
-}
+const suits = (old: SchemaColumn, wanted: SchemaColumn, field: FieldInfo, around: Surroundings) =>
+  around.dialect === "sqlite"
+    ? suitsOnSqlite(old, wanted.type.meaning, field.type.codec)
+    : old.type.meaning === wanted.type.meaning ||
+      suitsOnPostgres(old, field.type.codec, around.enums);
 
 interface Surroundings {
   readonly enums: readonly Enum[];
   readonly dialect: DialectName;
   /** Whether the database is to fill the field in, in no particular way. */
   readonly isFilled: boolean;
+  /** Whether it is in the key, both before and after. */
+  readonly staysInKey: boolean;
 }
 
 /** A declared column, with what the existing one has that a declaration can't say. */
@@ -99,7 +97,9 @@ export function keepColumn(
   const isFunction =
     !!old.default && /[a-z]\s?\(|^current_/i.test(old.default.meaning.replace(/'.*'/s, ""));
   const keepsFilling = around.isFilled && (isFunction || !!old.counter);
-  const isSameDefault = old.default?.meaning === wanted.default?.meaning;
+  const isSameDefault = (old.default?.meaning ?? old.domainDefault) === wanted.default?.meaning;
+  // SQLite's `text primary key` takes NULL, yet a key's field can't be declared nullable.
+  const keepsNullability = around.staysInKey || (old.isDomainNotNull && !wanted.isNullable);
   // The declared default is cast to the declared type.
   const isConstant = around.dialect === "postgres" && /^'.*'$/s.test(wanted.default?.meaning ?? "");
   const uncast = wanted.default && isConstant && old.type.meaning !== wanted.type.meaning;
@@ -107,7 +107,7 @@ export function keepColumn(
     uncast && wanted.default ? { ...wanted.default, sql: wanted.default.meaning } : wanted.default;
   return {
     ...old,
-    isNullable: wanted.isNullable,
+    isNullable: keepsNullability ? old.isNullable : wanted.isNullable,
     onNull: wanted.isNullable ? undefined : old.onNull,
     default: keepsFilling || isSameDefault ? old.default : fill,
     counter: keepsFilling ? old.counter : wanted.counter,

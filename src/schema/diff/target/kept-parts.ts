@@ -16,6 +16,13 @@ const withoutCasts = (meaning: string): string =>
     /::(character varying|double precision|timestamp with(out)? time zone|[\w."]+)(\[\])?/g,
     "",
   );
+/** What an index may have beside its terms, their directions and its condition. */
+const INDEX_OPTIONS =
+  / (collate ("[^"]*"|[\w.]+)|nulls (first|last|not distinct)|[\w.]+_ops( \([^)]*\))?|(include|with) \([^)]*\))(?=[,) ]|$)/gi;
+const withoutOptions = (index: SchemaIndex): SchemaIndex => ({
+  ...index,
+  meaning: index.meaning.replace(/ USING \w+/, " USING btree").replace(INDEX_OPTIONS, ""),
+});
 const actionsOf = ({ sql }: Constraint): string =>
   (sql.toLowerCase().match(/\bon\s+(delete|update)\s+(cascade|restrict|set\s+\w+)/g) ?? [])
     .map((action) => action.replace(/\s+/g, " "))
@@ -23,7 +30,7 @@ const actionsOf = ({ sql }: Constraint): string =>
     .join();
 
 /** Whether an existing constraint is the declared one, with more to it than can be declared. */
-function satisfies(old: Constraint, wanted: Constraint): boolean {
+function satisfies(old: Constraint, wanted: Constraint, { options }: SchemaTable): boolean {
   if (old.kind !== wanted.kind || !isSameList(old.columns, wanted.columns)) return false;
   if (old.kind === "check") {
     const [before, after] = [old, wanted].map(({ members }) => members?.toSorted());
@@ -38,7 +45,9 @@ function satisfies(old: Constraint, wanted: Constraint): boolean {
   }
   // SQLite fills in `integer primary key` too, without `autoincrement`.
   const [counted, counts] = [old, wanted].map(({ sql }) => /\bautoincrement\b/i.test(sql));
-  return counted === counts || (!!counts && !!old.host && /\] rowid/.test(old.meaning));
+  // This is how `createTable` writes a key that is not generated.
+  const isGiven = !old.host && options === "strict";
+  return counted === counts || (!!counts && !isGiven && /\] rowid/.test(old.meaning));
 }
 
 /**
@@ -70,7 +79,7 @@ export function keepParts(
     const isUnchanged = !wanted.columns.some(isRetyped);
     const old = use(
       free.find((each) => isAlike(each, wanted)) ??
-        free.find((each) => isUnchanged && satisfies(each, wanted)),
+        free.find((each) => isUnchanged && satisfies(each, wanted, from)),
     );
     if (old)
       return wanted.kind === "check" && !wanted.members
@@ -83,7 +92,11 @@ export function keepParts(
       isSameList(index.columns.toSorted(), wanted.columns.toSorted());
     return wanted.kind === "unique" && from.indexes.some(standsIn) ? [] : fitted(wanted);
   });
-  const indexes = declared.indexes.map((wanted) => {
+  const indexes = declared.indexes.flatMap((wanted) => {
+    // A hand-made index of that name, with more to it than is declared, stays as it is.
+    const own = byId(from.indexes, wanted.id);
+    const hasMore = own && !isAlike(own, wanted) && isAlike(withoutOptions(own), wanted);
+    if (hasMore && !wasDeclared(own) && !own.columns.some(isRetyped)) return [];
     const hasMadeUpName = /_idx\d*$/.test(wanted.name);
     const twins = from.indexes.filter((old) => !used.has(old) && isAlike(old, wanted));
     const standsIn = (old: SchemaIndex) =>

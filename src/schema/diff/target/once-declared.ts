@@ -13,10 +13,12 @@ const STATEMENT = new RegExp(
 const NAMED_CHECK = new RegExp(`^  constraint (${NAME}) check \\(`);
 const MEMBER_CHECK = new RegExp(`^  (${NAME}) .* check \\(\\1 (?:in \\(|<@ array)`);
 
-/** How a migration names a check or an index. */
-export function labelOf(table: SchemaTable, part: Constraint | SchemaIndex): string {
-  const members = "members" in part && part.members && `values of ${part.columns[0]}`;
-  return `${table.name}: ${members || part.name || part.meaning}`
+const WHOLE = "the table";
+
+/** How a migration names a check or an index, or with neither, the table itself. */
+export function labelOf(table: SchemaTable, part?: Constraint | SchemaIndex): string {
+  const members = part && "members" in part && part.members && `values of ${part.columns[0]}`;
+  return `${table.name}: ${members || part?.name || part?.meaning || WHOLE}`
     .toLowerCase()
     .replace(/[\r\n]/g, " ");
 }
@@ -28,6 +30,7 @@ function createdIn(text: string): string[] {
     const [, index, schema = '"public"', name] = STATEMENT.exec(line) ?? [];
     if (name) table = [...(schema === '"public"' ? [] : [schema]), name].map(unquote).join(".");
     else if (/^\S/.test(line)) table = "";
+    if (name && !index && schema !== '"public"') return `${table}: ${WHOLE}`.toLowerCase();
     const column = MEMBER_CHECK.exec(line)?.[1];
     const part = column
       ? `values of ${unquote(column)}`
