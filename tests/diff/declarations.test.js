@@ -135,6 +135,20 @@ and email <> ''`;
     assert.deepEqual((await diff(dialect, from, [table("seen", { at })])).differences, []);
   });
 
+  each("numbers don't turn into times in silence", async () => {
+    const [before, after] = [t.unixMillis, t.timestamp].map((at) => table("seen", { at }));
+    await assert.rejects(diff(dialect, ddl(before), [after]), /t\.timestamp can't read/);
+  });
+
+  each("a time that the database fills in follows its field's format", async () => {
+    const [before, after] = [t.unixSeconds, t.unixMillis].map((at) =>
+      users({ generated: ["at"] }, { at }),
+    );
+    const { db } = await evolve([before, after], "select 1");
+    await execScript(db, ada);
+    assert.ok(Math.abs((await store(db, after).get(1)).at - Date.now()) < 600_000);
+  });
+
   each("another tool's ledger is no difference, on either side", async () => {
     const own = "create table a (x int)";
     const ledger = "create table schema_migrations (version text primary key)";

@@ -80,6 +80,10 @@ function addColumnHazards(
     if (wanted.computed) {
       if (!old.computed)
         found.losses.push(`Column ${name} becomes computed, which drops its values.`);
+    } else if (wanted.unreadAs) {
+      found.losses.push(
+        `Column ${name} holds numbers, which ${wanted.unreadAs} can't read: the migration must be edited to convert them.`,
+      );
     } else if (before !== after && !DIFF_ENGINES[dialect].isWidening(before, after)) {
       found.losses.push(
         `Column ${name} is narrowed from ${old.type.sql || "any"} to ${wanted.type.sql}.`,

@@ -29,6 +29,8 @@ export interface SchemaColumn extends Named {
   /** Postgres: whether its domain is `not null`, and the meaning of its domain's default. */
   readonly isDomainNotNull?: boolean | undefined;
   readonly domainDefault?: string | undefined;
+  /** The declared type, such as `t.timestamp`, if it reads none of the column's present values. */
+  readonly unreadAs?: string | undefined;
 }
 
 export interface Counter {

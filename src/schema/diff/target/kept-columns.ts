@@ -1,7 +1,9 @@
 import type { Codec, ColumnKind, DialectName } from "../../../shape/column.ts";
 import type { FieldInfo } from "../../../table/define/table-info.ts";
+import { DDL_DIALECTS } from "../../ddl/ddl-dialects.ts";
 import { sqliteCatalog, sqliteFamilyOf } from "../../introspect/sqlite-catalog.ts";
 import { byId, type Enum, type SchemaColumn } from "../model.ts";
+import { meaningOf, parse } from "../sqlite/syntax.ts";
 import { affinityOf } from "../sqlite/table-sql.ts";
 
 /** The types that are read as something other than text. */
@@ -73,6 +75,19 @@ const suits = (old: SchemaColumn, wanted: SchemaColumn, field: FieldInfo, around
     : old.type.meaning === wanted.type.meaning ||
       suitsOnPostgres(old, field.type.codec, around.enums);
 
+/** The kinds of field that can't read a number, even as text. */
+const WRITTEN_OUT: readonly ColumnKind[] = ["timestamp", "instant", "isoTimestamp", "date", "uuid"];
+const NUMBER = /^(\w*int(eger)?|real|double precision|numeric.*)$/;
+
+/** Whether a default is one that `createTable` gives, which stores the format of one kind of field. */
+function isOfOneKind({ type, default: fill }: SchemaColumn, dialect: DialectName): boolean {
+  if (dialect === "postgres") return !!fill?.meaning.startsWith("floor(EXTRACT(epoch FROM now())");
+  const given = Object.values(DDL_DIALECTS.sqlite.generators).map((text) =>
+    meaningOf(parse(text), []),
+  );
+  return /^(text|integer)$/.test(type.meaning) && given.includes(fill?.meaning ?? "");
+}
+
 interface Surroundings {
   readonly enums: readonly Enum[];
   readonly dialect: DialectName;
@@ -91,12 +106,16 @@ export function keepColumn(
 ): SchemaColumn {
   if (!suits(old, wanted, field, around)) {
     const isText = /text|char/.test(wanted.type.meaning);
-    return { ...wanted, collation: isText ? old.collation : undefined };
+    const { kind } = field.type.codec;
+    const isUnread = WRITTEN_OUT.includes(kind) && NUMBER.test(old.baseType ?? old.type.meaning);
+    const unreadAs = isUnread ? `t.${kind}` : undefined;
+    return { ...wanted, collation: isText ? old.collation : undefined, unreadAs };
   }
   if (old.computed) return old;
   const isFunction =
     !!old.default && /[a-z]\s?\(|^current_/i.test(old.default.meaning.replace(/'.*'/s, ""));
-  const keepsFilling = around.isFilled && (isFunction || !!old.counter);
+  const isOutdated = !!wanted.default && isOfOneKind(old, around.dialect);
+  const keepsFilling = around.isFilled && !isOutdated && (isFunction || !!old.counter);
   const isSameDefault = (old.default?.meaning ?? old.domainDefault) === wanted.default?.meaning;
   // SQLite's `text primary key` takes NULL, yet a key's field can't be declared nullable.
   const keepsNullability = around.staysInKey || (old.isDomainNotNull && !wanted.isNullable);
