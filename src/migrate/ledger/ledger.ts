@@ -11,7 +11,7 @@ import { sortById } from "../migration-id.ts";
 /** The name of the ledger's table. */
 export const LEDGER = "rowkit_migrations";
 
-/** The version of the ledger's format, which docs/migrations.md describes. */
+/** The version of the ledger's format, which docs/stored-formats.md describes. */
 const FORMAT = 1;
 
 /** A row of the ledger. Only a migration with no transaction is ever other than `applied`. */
