@@ -94,4 +94,10 @@ test("every link between pages leads to a page and a heading", { skip: noPermiss
   }
 });
 
+test("the README lists every page of the manual", { skip: noPermissions }, () => {
+  const [, manual] = read("README.md").split("## The manual");
+  const unlisted = pages().filter((page) => page !== "README.md" && !manual.includes(`(${page})`));
+  assert.deepEqual(unlisted, []);
+});
+
 teardown("Postgres", stopPostgres);
