@@ -67,6 +67,13 @@ const IN_TRANSACTION = /* @__PURE__ */ ["savepoint", "release"].map((verb) =>
   fixedStatement(`${verb} rowkit_begun`, postgres),
 );
 
+/**
+ * Past 1,000 named statements on a connection, the client closes one for each that it adds. In a
+ * batch that fails, the server skips that message, and later refuses the name as taken. So once
+ * this many have been named, a batch names none. The rest is room for the client's other users.
+ */
+const MANY_NAMED = 800;
+
 const toResult = (rows: Rows): Result => fromColumns(rows.columns ?? [], rows, rows.count);
 
 function failure(error: unknown, first: Query | undefined): never {
@@ -78,6 +85,13 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   // The client's parsers for these are exact, and quick. They are kept, unless it has its own.
   const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL, FLOAT8];
   const plans = new PlanRenewal();
+  const named = new Set<string>();
+
+  const namedText = (own: string): string => {
+    const text = plans.text(own);
+    if (named.size < MANY_NAMED) named.add(text);
+    return text;
+  };
 
   const query = (
     sql: Sql,
@@ -87,7 +101,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   ): Query =>
     sql
       .unsafe(
-        prepare ? plans.text(text) : text,
+        prepare ? namedText(text) : text,
         args.map((arg) => sql.typed(postgresText(arg), UNKNOWN)),
         {
           prepare,
@@ -101,6 +115,9 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
         return readsDate(shape, name, type) ? dateOrText : null;
       })
       .transform(false);
+
+  const inBatch = (sql: Sql, statement: Statement, mayName: boolean): Query =>
+    query(sql, statement, mayName && named.size < MANY_NAMED);
 
   function results(statements: readonly Statement[], answers: Rows[], first?: Query): Result[] {
     plans.answeredBy(first?.state?.pid);
@@ -138,7 +155,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
     options: BatchOptions,
     mayName = true,
   ): Promise<Result[]> {
-    const queries = statements.map((each) => query(client, each, mayName && plans.names(each)));
+    const queries = statements.map((each) => inBatch(client, each, mayName && plans.names(each)));
     try {
       const request = client.batch(queries).signal(options.signal);
       return results(statements, await answer(request, queries[0] as Query), queries[0]);
@@ -162,7 +179,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
       statements: readonly Statement[],
       signal?: AbortSignal,
     ): Promise<Result[]> => {
-      const queries = statements.map((each) => query(sql, each, plans.namesInTransaction(each)));
+      const queries = statements.map((each) => inBatch(sql, each, plans.namesInTransaction(each)));
       return sql
         .batch(queries)
         .signal(signal)

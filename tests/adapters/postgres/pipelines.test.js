@@ -37,6 +37,17 @@ for (const driver of drivers) {
       );
     });
 
+  check("a failed batch spoils no statement, however many there have been", async (_, open) => {
+    await using db = await open();
+    const numbered = (n) => sql`select ${sql.unsafe(String(n))} where ${1} = 1`.into(t.int);
+    // `postgres` 4 keeps 1,000 on a connection, and then closes the oldest.
+    for (let n = 0; n < 1010; n++) await scanAll(db, numbered(n));
+    await failure(batch(db, [add(1), add(1), numbered(-1), numbered(-2)]), "unique");
+    for (let n = 0; n < 20; n++) {
+      assert.deepEqual(await withTx(db, (tx) => scanAll(tx, numbered(n))), [n]);
+    }
+  });
+
   check("no statement runs outside its transaction because BEGIN failed", async (url, open) => {
     using spoiler = await startSpoiler(url);
     await using db = await open(spoiler.url);
