@@ -18,6 +18,14 @@ function isPlain(fields: readonly FieldInfo[], others: readonly FieldInfo[]): bo
   );
 }
 
+/** Text that is the same for two values of a field just when they are one value to the engine. */
+function valueText(field: FieldInfo, value: unknown, dialect: DialectName): string {
+  const text = identity(encodeField(field, value, dialect));
+  // Postgres keeps a decimal's trailing zeros, but they are no part of its value.
+  if (dialect !== "postgres" || field.type.codec.kind !== "decimal") return text;
+  return text.replace(/^(-?)0*(\d+)(?:(\.\d*[1-9])0*|\.0+)?$/, "$1$2$3").replace(/^-0$/, "0");
+}
+
 /** Identifies rows by `fields`, in a way that agrees with the rows that are linked by `others`. */
 export function identifier(
   fields: readonly FieldInfo[],
@@ -28,7 +36,7 @@ export function identifier(
   if (isPlain(fields, others)) return (row) => row[name];
   return (row) => {
     if (fields.some((field) => row[field.name] === null)) return null;
-    return JSON.stringify(fields.map((it) => identity(encodeField(it, row[it.name], dialect))));
+    return JSON.stringify(fields.map((it) => valueText(it, row[it.name], dialect)));
   };
 }
 

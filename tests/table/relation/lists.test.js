@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { batch, execScript, expectRows, scanAll, sql, t } from "rowkit";
 import {
   and,
+  avg,
   belongsTo,
+  coalesce,
   count,
   desc,
   exists,
@@ -11,10 +13,12 @@ import {
   hasOne,
   isIn,
   manyToMany,
+  max,
   not,
   or,
   select,
   store,
+  sum,
   table,
 } from "rowkit/table";
 import { collect, failure } from "../../contract/case.js";
@@ -210,6 +214,32 @@ onAll("a bad value in a relation is told by its own column", async ({ db, by }) 
   assert.equal(error.column, "price");
 });
 
+onEngines(
+  "decimals that differ only in trailing zeros are linked",
+  async ({ db }) => {
+    await execScript(
+      db,
+      `create table rates (rate numeric primary key); insert into rates values (1.5), (10), (1);
+       create table sales (id int, rate numeric(5, 2) references rates);
+       insert into sales values (1, 1.5), (2, 10)`,
+    );
+    const rates = table("rates", { rate: t.decimal }, { key: ["rate"] });
+    const sales = table("sales", { id: t.int, rate: t.decimal }, { key: ["id"] });
+    const sold = { ids: hasMany(sales, "rate", { pluck: "id" }) };
+    assert.deepEqual(await store(db, rates).find({ orderBy: ["rate"], with: sold }), [
+      { rate: "1", ids: [] },
+      { rate: "1.5", ids: [1] },
+      { rate: "10", ids: [2] },
+    ]);
+    const loaded = await store(db, sales).load(
+      { rate: "010.00" },
+      { of: belongsTo(rates, "rate") },
+    );
+    assert.deepEqual(loaded.of, { rate: "10" });
+  },
+  { only: "postgres" },
+);
+
 onAll("false and null under with are added as they are", async ({ db, by }) => {
   const all = (await blog({ db, by })).users;
   const absent = { liked: false, draft: null };
@@ -243,12 +273,17 @@ onEngines(
   "a mistake in a list's options is refused by name",
   async ({ db, by }) => {
     const all = (await blog({ db, by })).users;
+    const { id } = users.c;
     const authors = select(posts.c.authorId).from(posts).where(exists(tagged()));
     for (const [call, message] of [
       [() => all.find({ omit: ["nme"] }), /omit: "nme"/],
       [() => all.find({ select: ["id"], omit: ["id"] }), /leaves no field/],
       [() => all.find({ with: { n: sql`1` } }), /with.n .* no column type/],
       [() => all.find({ with: { posts: true } }), /with.posts must be a relation/],
+      ...[count(), count(id), sum(id), avg(id), max(id), coalesce(sum(id), 0)].map((n) => [
+        () => all.find({ with: { n } }),
+        /with.n is an aggregate/,
+      ]),
       [() => all.find({ with: { name: count(written()) } }), /would hide a field/],
       [
         () => all.find({ where: exists(belongsTo(users, "bossId")) }),

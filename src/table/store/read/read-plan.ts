@@ -12,6 +12,7 @@ import {
   fieldsNamed,
   type TableInfo,
 } from "../../define/table-info.ts";
+import { isAggregate } from "../../expression/aggregates.ts";
 import { typeOf } from "../../expression/operand.ts";
 import { type OrderTerm, totalOrder } from "../../page/total-order.ts";
 import { type Linked, linkTo } from "../../relation/link.ts";
@@ -104,6 +105,11 @@ function planComputed(scoped: ScopedTable, name: string, given: unknown, at: num
     const found =
       given instanceof Sql ? "SQL with no column type: use .into(t.int)" : describe(given);
     throw misuse(`with.${name} must be a relation such as hasMany(…) or one value, not ${found}`);
+  }
+  // SQLite would answer with one row in place of all.
+  if (isAggregate(given)) {
+    const advice = "use count(hasMany(…)), or a subquery such as scalar(select(sum(…)).from(…))";
+    throw misuse(`with.${name} is an aggregate, and so no value of one row: ${advice}`);
   }
   // Errors show the column's name, which Postgres would cut at 63 bytes.
   const column = `with${at}.${name.replace(/\W/g, "").slice(0, 50)}`;
