@@ -46,7 +46,11 @@ export const isInstall = (command) => /^(git clone|bun init|(bun|deno) add) /.te
 /** Does what that command would do in the folder `app`, with no registry. */
 export function installOffline(app, command) {
   const [, verb, ...words] = command.split(" ");
-  if (verb === "clone") return copyRowkit(join(app, words[1]));
+  if (verb === "clone") {
+    // Deno fetches Node's types by itself, unless there is a node_modules, as here.
+    addPackage(app, "@types/node");
+    return copyRowkit(join(app, words[1]));
+  }
   if (verb === "init") {
     link(inCheckout("node_modules/bun-types"), join(app, "node_modules/@types/bun"));
     return writeFileSync(join(app, "tsconfig.json"), JSON.stringify({ compilerOptions }));
