@@ -40,6 +40,20 @@ const params = (analysis) => list(analysis.params);
 const columns = (analysis) => list(analysis.columns);
 const placed = ({ problem }) => [problem?.offset, problem?.suggestion];
 
+test("a parameter with several uses takes its column's type on Postgres", needs, () =>
+  expect("postgres", "create type s as enum ('a'); create table a (s s, v varchar(9))", params, [
+    ["update a set s = $1, v = case when $1 = 'a' then 'x' end", "s a"],
+    ["insert into a (v) select $1 where not exists (select from a where v = $1)", "v text"],
+  ]),
+);
+
+test("a table-valued function of SQLite's gives its parameters a type", needs, () =>
+  expect("sqlite", "create virtual table search using fts5(body)", params, [
+    ["select type from json_each($1, $2)", "_ json, _ text"],
+    ["select body from search($1)", "_ text"],
+  ]),
+);
+
 for (const dialect of ["sqlite", "postgres"]) {
   test(
     `on ${dialect}, a parameter has the type and name of what it meets, and allows NULL where that makes sense`,

@@ -83,6 +83,7 @@ await scanAll(db, sql~select email from users where #{sql.and(...conditions)}~.i
 await batch(db, [sql~create temp table scratch (n int)~, sql~insert into scratch values (1)~, growing]);
 { const sql = postgres(); await sql~select nothing from nowhere~; }
 export const s = sql~(select count(*) from users x where x.id < #{users.c.id})~.into(t.int);
+export const u = sql~select views / #{any} as n, count(*) from posts where id > #{any} group by views / #{any} limit #{any}~;
 export const other = async (query: Query) => await query;
 throw new Error("This module is never run");
 `);

@@ -156,6 +156,18 @@ test("sqlite: case, quotes, order and spare parentheses are no difference", asyn
   }
 });
 
+test("sqlite: a new or changed full-text index finds the rows that are there", async () => {
+  const from = "create table notes (id integer primary key, body text)";
+  const indexed = (options) =>
+    `${from}; create virtual table search using fts5(body, content=notes, content_rowid=id${options})`;
+  const first = await diff("sqlite", from, indexed(""));
+  const second = await diff("sqlite", first.migrations, indexed(", tokenize=porter"));
+  const db = await applied("sqlite", first.migrations, "insert into notes values (4, 'running')");
+  assert.deepEqual(await valuesOf(db, "select rowid from search('running')"), [[4]]);
+  await migrate(db, second.migrations);
+  assert.deepEqual(await valuesOf(db, "select rowid from search('runs')"), [[4]]);
+});
+
 test("sqlite: a full-text index and its triggers survive a rebuild", async () => {
   const from = `create table posts (id integer primary key, title text);
     create virtual table search using fts5(title, content=posts, content_rowid=id);

@@ -58,6 +58,9 @@ test("with no server, Postgres runs in PGlite and completes a SQLite migration",
   const { code, err } = await app.rowkit("migrate diff init --to tables.ts --dialect postgres");
   assert.equal(code, 0, err);
   assert.match(app.read("migrations/1_init.up.postgres.sql"), /^create table posts/m);
+  app.write("schema.sql", "create table posts (id int8 primary key, note text not null)");
+  const same = await app.rowkit("migrate diff --check --to schema.sql --dialect postgres");
+  assert.equal(same.out, "No difference.\n");
 });
 
 teardown("Postgres", stopPostgres);

@@ -1,6 +1,7 @@
 import { groupBy } from "../../primitives/group-by.ts";
 import type { Db } from "../../run/database/session.ts";
 import { CATALOGS } from "../../schema/introspect/catalogs.ts";
+import type { SourceColumn } from "../analysis.ts";
 import type { Accepted, Checker, Draft, Refusal } from "../checker.ts";
 import type { TableFacts } from "../infer/relation.ts";
 import type { Rules } from "../infer/rules.ts";
@@ -32,9 +33,43 @@ function withoutBareTests({ text, inferred }: Draft): string {
   return result;
 }
 
-async function describeDrafts(db: Db, drafts: readonly Draft[], tellsColumns: boolean) {
+/** Gives the SQL type of a table's column. */
+type ColumnTypes = (source: SourceColumn) => string | undefined;
+
+/**
+ * The text with each parameter that is used several times cast to the type of a column that it
+ * meets. Postgres refuses `set state = $1, done = $1 = 'done'`, whose uses suggest two types.
+ */
+function withColumnCasts({ text, inferred }: Draft, typeOf: ColumnTypes): string {
+  const casts = [...(inferred?.params.uses.values() ?? [])].flatMap(
+    ({ hints, places, isArray }) => {
+      const source = hints.find((hint) => hint.type && hint.source)?.source;
+      const type = places.size > 1 && !isArray && source && typeOf(source);
+      return type ? [...places].map((at) => ({ at, type })) : [];
+    },
+  );
+  return casts
+    .sort((a, b) => b.at - a.at)
+    .reduce(
+      (result, { at, type }) =>
+        result.slice(0, at) + result.slice(at).replace(/^\$\d+/, (found) => `${found}::${type}`),
+      text,
+    );
+}
+
+async function describeDrafts(
+  db: Db,
+  drafts: readonly Draft[],
+  { tellsColumns, typeOf }: { tellsColumns: boolean; typeOf: ColumnTypes },
+) {
   const texts = drafts.map(withoutBareTests);
   const answers = await describeAll(db, texts, tellsColumns);
+  for (const [i, draft] of drafts.entries()) {
+    if (!answers[i]?.problem) continue;
+    const text = withColumnCasts({ ...draft, text: texts[i] as string }, typeOf);
+    const [answer] = await describeAll(db, text === texts[i] ? [] : [text], tellsColumns);
+    if (answer && !answer.problem) [texts[i], answers[i]] = [text, answer];
+  }
   if (tellsColumns) return answers;
   const asked = answers.flatMap((answer, i) => {
     const result = drafts[i]?.inferred?.result;
@@ -107,15 +142,19 @@ export async function postgresChecker(db: Db): Promise<Checker> {
     merge: mergeTypes,
     functionColumns: (call, args) => functionColumns(functions.overloads(call), args, types),
   };
+  const typeOf: ColumnTypes = ({ schema, table, column }) => {
+    const relation = relations.get(table)?.find((each) => each.schema === schema);
+    const type = types.get(relation?.columns?.find(({ name }) => name === column)?.type ?? 0);
+    return type?.sql;
+  };
   return {
     rules,
     parse,
     async check(drafts) {
       // Only the statements that read or write rows can be prepared.
       const queries = drafts.filter(({ query }) => query);
-      const answers = (
-        await describeDrafts(db, queries, catalog.version >= TELLS_COLUMNS)
-      ).values();
+      const tellsColumns = catalog.version >= TELLS_COLUMNS;
+      const answers = (await describeDrafts(db, queries, { tellsColumns, typeOf })).values();
       return drafts.map(({ query }) => {
         const answer = query ? (answers.next().value as PreparedTypes | Refusal) : { params: [] };
         return answer.problem ? answer : accept(answer, types);

@@ -168,6 +168,7 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
     (args) => totalIf(args.length === 1, total(INTEGER_TYPE, JSON_TYPE, TEXT_TYPE)),
   ],
   ["json_type", (args) => totalIf(args.length === 1, total(TEXT_TYPE, JSON_TYPE, TEXT_TYPE))],
+  ["json_each json_tree jsonb_each jsonb_tree", maybe({}, JSON_TYPE, TEXT_TYPE)],
   ["json_valid", total(BOOLEAN_TYPE, TEXT_TYPE)],
   ["json_pretty highlight snippet", { type: TEXT_TYPE }],
   ["bm25", { type: REAL_TYPE }],

@@ -89,7 +89,7 @@ function toTable(
       isCollated,
     );
     if (entry.name.startsWith("sqlite_")) type = INTERNAL[name] ?? {};
-    if (isFullText && !column.hidden) type = TEXT_TYPE;
+    if (isFullText && (!column.hidden || name === entry.name)) type = TEXT_TYPE;
     if (isFullText && name === "rank") type = REAL_TYPE;
     return {
       name,

@@ -1,5 +1,7 @@
 import type { Problem } from "../../analyze/analysis.ts";
 import type { DialectName } from "../../shape/column.ts";
+import { nestedTokens } from "../../sql/param-types/outline.ts";
+import { findRepeats } from "../../sql/param-types/repeats.ts";
 import { dialectNamed } from "../../sql/render.ts";
 import type { SourceFinding } from "../sources/findings.ts";
 import { placeOf, type Syntax, sourceTextOf } from "../sources/modules.ts";
@@ -75,6 +77,7 @@ function writeParts(
   parts: readonly SqlPart[],
   dialect: DialectName,
   mayBeNull: boolean,
+  numbers: readonly number[] = [],
 ): { writer: StatementWriter; added: Written[] } {
   const writer = new StatementWriter(dialect);
   const added: Written[] = [];
@@ -87,7 +90,7 @@ function writeParts(
     const isTested = next?.kind === "text" && /^\s*is\s+(not\s+)?null\b/i.test(next.text);
     // Postgres can't type a parameter that is only tested for NULL.
     const needsCast = dialect === "postgres" && isTested && !/[=<>+*/|-]\s*$/.test(writer.text);
-    const number = added.length + 1;
+    const number = numbers[added.length] ?? added.length + 1;
     const { kind, syntax } = part;
     const mayBeList = kind === "list" || (kind !== "value" && /\bin\s*$/i.test(writer.text));
     const followsTuple = /,[^()]*\)\s*(not\s+)?in[\s(]*$/i.test(writer.text);
@@ -105,13 +108,32 @@ function writeParts(
   return { writer, added };
 }
 
+/** Each placeholder's number once those are one that rowkit makes one, as in `group by n / $1`. */
+function sharedNumbers({ text }: StatementWriter, added: readonly Written[]): number[] {
+  const { lexicon } = dialectNamed("postgres");
+  const tokens = readTokens(text, dialectNamed("postgres"))[1] ? [] : nestedTokens(text, lexicon);
+  const repeats = findRepeats(tokens);
+  const numbers = new Map<number | undefined, number>();
+  let count = 0;
+  return added.map(({ start }) => {
+    const [first = -1] = repeats.get(tokens.findIndex((token) => token.start === start)) ?? [];
+    const number = numbers.get(tokens[first]?.start) ?? ++count;
+    numbers.set(start, number);
+    return number;
+  });
+}
+
 /** Writes a fragment out. `mayBeNull` is what is assumed of a value that might be `null`. */
 export function templateStatement(
   fragment: FragmentValue,
   dialect: DialectName,
   mayBeNull: boolean,
 ): TemplateStatement {
-  const { writer, added } = writeParts(fragment.parts, dialect, mayBeNull);
+  const apart = writeParts(fragment.parts, dialect, mayBeNull);
+  const { writer, added } =
+    dialect === "postgres"
+      ? writeParts(fragment.parts, dialect, mayBeNull, sharedNumbers(apart.writer, apart.added))
+      : apart;
   const misplaced = added.find(({ kind }) => kind === "list");
   let misuse: SourceFinding | undefined = misplaced && {
     place: placeOf(misplaced.syntax),

@@ -131,8 +131,9 @@ export function findHazards(from: Schema, to: Schema, dialect: DialectName): Haz
     const likely = likelyTable(table, onlyIn(to.tables, from.tables));
     found.losses.push(`Table ${table.name} is dropped.${suggest(table.name, likely?.name)}`);
   }
-  for (const { kind, id, name, meaning } of from.foundations) {
+  for (const { kind, id, name, meaning, fill } of from.foundations) {
     const wanted = byId(to.foundations, id);
+    if (fill && wanted?.fill) continue;
     const isLost =
       kind === "virtual table" ? wanted?.meaning !== meaning : kind === "sequence" && !wanted;
     if (isLost)

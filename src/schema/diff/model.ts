@@ -97,6 +97,8 @@ export interface SchemaObject {
   readonly drop?: string | undefined;
   /** What turns an existing one into this one, if it need not be dropped for that. */
   readonly alter?: string | undefined;
+  /** SQLite: what fills a full-text index from the table that has its content. */
+  readonly fill?: string | undefined;
   /** What it goes with when that is dropped. */
   readonly owner?: Use | undefined;
   readonly uses: readonly Use[];

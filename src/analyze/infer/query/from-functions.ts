@@ -20,7 +20,11 @@ function inferFunction(
   const types = args.map(({ type }) => type);
   const behavior = context.rules.call(call, types);
   hintArguments(context, behavior, call.args);
-  const relation = listed ?? context.rules.functionColumns(call, types);
+  const relation: RelationFacts | undefined = listed ?? context.rules.functionColumns(call, types);
+  // The arguments of a SQLite virtual table are the values of its hidden columns.
+  const hidden = relation?.columns.filter(({ isHidden }) => isHidden) ?? [];
+  if (!behavior.takes)
+    hintArguments(context, { ...behavior, takes: hidden.map(({ type }) => type) }, call.args);
   if (relation) return relation;
   const value = apply(context, call.name, { ...behavior, isStable: false }, args);
   // A strict function that returns a set returns no rows for NULL.

@@ -156,6 +156,10 @@ const attributesOf = (relation: string): string => `(
   select string_agg(attname || ' ' || format_type(atttypid, atttypmod), ', ' order by attnum)
   from pg_attribute where attrelid = ${relation} and attnum > 0 and not attisdropped)`;
 
+/** Those that SQL can set. PGlite keeps one of its own there, which differs from run to run. */
+const COLUMN_OPTIONS =
+  "array(select o from unnest(attoptions) o where o ~ '^n_distinct' order by 1)";
+
 const STANDING_ALONE = [
   select(
     "function",
@@ -200,11 +204,11 @@ const STANDING_ALONE = [
     "storage",
     {
       name: "'of ' || name || '.' || attname",
-      meaning: "concat_ws(' ', attstorage, attcompression, attstattarget, attoptions)",
+      meaning: `concat_ws(' ', attstorage, attcompression, attstattarget, ${COLUMN_OPTIONS})`,
       owner: "attname",
     },
     `${WITH_COLUMNS} join pg_type t on t.oid = atttypid where relkind = 'r'
-    and (attstorage <> typstorage or attcompression <> '' or attstattarget >= 0 or attoptions is not null)`,
+    and (attstorage <> typstorage or attcompression <> '' or attstattarget >= 0 or ${COLUMN_OPTIONS} <> '{}')`,
   ),
   select(
     "grant",

@@ -79,6 +79,9 @@ export function planSqlite(from: Schema, to: Schema, isUndo: boolean): Change[] 
     })),
     ...moves.flatMap(({ back }) => back),
     ...readFirst(onlyIn(to.views, keptViews)).map(create),
+    ...changedIn(to.foundations, from.foundations).flatMap(({ fill }) =>
+      fill ? { sql: fill } : [],
+    ),
     ...onlyIn(to.others, onlyIn(from.others, staleTriggers)).map(create),
   ];
 }

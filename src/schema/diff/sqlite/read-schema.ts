@@ -51,17 +51,22 @@ function readIndex({ name, text }: Entry, table: Omit<SchemaTable, "indexes">): 
   };
 }
 
+const HAS_OUTSIDE_CONTENT = / using fts[45] \((.* , )?content = (?!''|"")/s;
+
 function readObject({ type, name, owner, text }: Entry): SchemaObject {
   const nodes = parse(text);
   const isTrigger = type === "trigger";
   const meaning = meaningOf(nodes);
+  const quoted = quoteName(name);
+  const isIndex = type === "virtual table" && HAS_OUTSIDE_CONTENT.test(meaning);
   return {
     kind: type,
     id: foldName(name),
     name,
     meaning: isTrigger ? meaning.replace(" for each row ", " ") : meaning,
     create: sourceText(nodes),
-    drop: `drop ${type.replace("virtual ", "")} ${quoteName(name)}`,
+    drop: `drop ${type.replace("virtual ", "")} ${quoted}`,
+    fill: isIndex ? `insert into ${quoted} (${quoted}) values ('rebuild')` : undefined,
     owner: isTrigger ? { relation: foldName(owner) } : undefined,
     uses: [...new Set(idsIn(nodes.slice(3), true))].map((relation) => ({ relation })),
   };
