@@ -1,6 +1,7 @@
 // Runs the contract on the oldest runtimes and drivers that rowkit supports, and sees that the
 // runtimes just before those are refused. An argument picks the checks with that in their name.
-import { execSync, spawnSync } from "node:child_process";
+import { execSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
@@ -119,18 +120,34 @@ const failures = [
 const isPicked = ([name]) => name.includes(process.argv[2] ?? "");
 const server = process.env.ROWKIT_TEST_POSTGRES ? undefined : await startPostgres();
 const env = { ROWKIT_TEST_POSTGRES: server?.url, ...process.env, TZ: "Asia/Tokyo" };
-const run = ([program, ...args], stdio) =>
-  spawnSync(program, args, { cwd: PACKAGES, env, stdio, encoding: "utf8" });
+
+/** It must not block: Postgres stops once nobody reads its log. */
+async function run([program, ...args]) {
+  const child = spawn(program, args, { cwd: PACKAGES, env });
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.setEncoding("utf8").on("data", (text) => {
+      output += text;
+    });
+  }
+  const [status] = await once(child, "close");
+  return { status, output: output.trimEnd() };
+}
+
 try {
   for (const [name, command, way, floor] of REFUSALS.filter(isPicked)) {
-    const { stdout, stderr } = run([...command(name), join(BUILT, "open.mjs"), way], "pipe");
-    console.log(`${name}, ${way}: ${stdout?.trim() || stderr}`);
-    const isRefused = stdout?.startsWith("unsupported") && stdout.includes(versionOf(floor));
+    const { output } = await run([...command(name), join(BUILT, "open.mjs"), way]);
+    console.log(`${name}, ${way}: ${output}`);
+    const isRefused = /^unsupported/m.test(output) && output.includes(versionOf(floor));
     if (!isRefused) failures.push(`${name} was not refused for ${way}`);
   }
   for (const [name, command, targets] of CONTRACTS.filter(isPicked)) {
-    console.log(`${name}, ${versionOf(name)}:`);
-    const { status } = run([...command(name), join(BUILT, "contract.mjs"), ...targets], "inherit");
+    const { status, output } = await run([
+      ...command(name),
+      join(BUILT, "contract.mjs"),
+      ...targets,
+    ]);
+    console.log(`${name}, ${versionOf(name)}:\n${output}`);
     if (status !== 0) failures.push(`${name} does not keep the contract`);
   }
 } finally {

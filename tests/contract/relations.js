@@ -39,7 +39,10 @@ check(
       });
       const copied = found.map(({ same }) => named(samples, (_, i) => same[0].inner[`copy${i}`]));
       for (const each of [found, found.map(({ same }) => same[0]), copied]) {
-        assert.deepEqual(each.map(comparable), rows.map(comparable));
+        assert.equal(each.length, rows.length);
+        for (const [at, row] of rows.entries()) {
+          assert.deepEqual(comparable(each[at]), comparable(row));
+        }
       }
     }
   },

@@ -138,7 +138,8 @@ check(
     }
     const failing =
       "pragma foreign_keys=off;\ninsert into c values (9);\ninsert into p (id) values (1)";
-    assert.equal((await failure(execScript(db, failing), "unique")).line, 3);
+    const { line } = await failure(execScript(db, failing), "unique");
+    assert.equal(line, target.lacks.failedIndex ? undefined : 3);
     const late = "pragma foreign_keys=off; insert into c values (1); pragma foreign_keys=on;";
     await assert.rejects(execScript(db, `${late} insert into c values (9)`), {
       kind: "foreign_key",
@@ -169,7 +170,7 @@ SET client_encoding = 'LATIN1';
 create table q (id int generated always as identity, twice int generated always as (id * 2) stored, body text);
 create rule never as on insert to q do instead nothing;
 copy q from stdin;
-1	it's é\t\\N\303\xa9\.
+1	it's ${"é"}\t\\N\303\xa9\.
 2	\N
 3	
 \.

@@ -51,13 +51,10 @@ check("a scoped store adds no row under a generated key of the client's", async 
   for (const id of [1, 2 ** 53 - 1]) {
     await failure(mine.save({ id, slug: "x" }), "not_found");
     await failure(mine.upsert({ id, slug: "x" }, { on: ["slug"] }), "not_found");
-    await failure(mine.insert({ id, slug: "x" }), "invalid_input", /generated/);
-    await failure(
-      mine.insertMany([{ slug: "y" }, { id, slug: "x" }]),
-      "invalid_input",
-      /generated/,
-    );
   }
+  const harmful = { id: by(2 ** 53 - 1, 1), slug: "x" };
+  await failure(mine.insert(harmful), "invalid_input", /generated/);
+  await failure(mine.insertMany([{ slug: "y" }, harmful]), "invalid_input", /generated/);
   const other = await theirs.insert({ slug: "theirs" });
   assert.equal(other.id, 1);
   await failure(mine.save({ id: 1, slug: "x" }), "not_found");

@@ -206,6 +206,16 @@ check("JSON that would be read wrongly is an error", async ({ db }) => {
   ]);
 });
 
+check("text keeps a first character that looks like a byte-order mark", async ({ db }) => {
+  await execScript(db, "create table x (v text)");
+  for (const value of ["\ufeff", "\ufeffé$", "\ufffe$", "\ufeff\ufeff"]) {
+    await exec(db, sql`insert into x values (${value})`);
+    const query = sql`select v from x where v = ${value}`.into(t.text);
+    assert.deepEqual(await scanAll(db, query), [value]);
+    assert.deepEqual(await collect(scanIter(db, query)), [value]);
+  }
+});
+
 check("a blob is a plain Uint8Array of its own, empty or large", async ({ db, by }) => {
   await column(db, by("blob", "bytea"));
   const large = new Uint8Array(1_000_000).map((_, i) => i * 7);

@@ -45,7 +45,7 @@ for (const name of process.argv.slice(2)) {
       passed++;
     } catch (error) {
       failed++;
-      console.log(`  FAILED ${name}: ${each.name}\n    ${String(error).slice(0, 500)}`);
+      console.log(`  FAILED ${name}: ${each.name}\n    ${String(error).slice(0, 2000)}`);
     }
   }
   await target.stop?.();

@@ -11,11 +11,13 @@ export function gapsOf(name) {
   if (name === "PGlite") {
     skips["a migration can build an index with no transaction"] =
       "version 0.3 fails to build one concurrently";
+    skips["text keeps a first character that looks like a byte-order mark"] =
+      "before 0.6.2 it drops a first U+FEFF as it reads";
+    skips["every type is as exact in a relation and a computed field as in a row"] =
+      "one of its texts starts with U+FEFF";
   }
   if (globalThis.Bun?.version.startsWith("1.2.")) {
     skips["an error's stack reaches the caller"] = "Bun 1.2 keeps no stack across an await";
-    skips["a script's copy reads text and CSV as COPY does"] =
-      "Bun 1.2 turns the case's own é into an escape, inside String.raw";
   }
   return { lacks, skips };
 }

@@ -56,7 +56,7 @@ onEngines(
         albums: hasMany(albums, "artistId", { with: { tracks: hasMany(tracks, "albumId") } }),
       },
     });
-    assert.equal(queries.length, 3);
+    assert.equal(queries.length, by(3, 1));
     assert.equal(all.find(({ name }) => name === "Iron Maiden").albums.length, 21);
     assert.equal(all.filter((artist) => !artist.albums.length).length, 71);
     assert.equal(

@@ -2,8 +2,8 @@ import { DbError } from "../../error/db-error.ts";
 import type { Param } from "../../shape/column.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
+import { bindable } from "../sqlite/bindable.ts";
 import { returnsRowids, TYPE_IF_ROWIDS, withRealRowids } from "../sqlite/virtual-rowids.ts";
-import { wholeAsBigint } from "../sqlite/whole-numbers.ts";
 
 /** A statement as `@libsql/client` takes it. */
 export interface LibsqlStatement {
@@ -62,7 +62,7 @@ export function exchanger(isLocal: boolean, failure: (thrown: unknown) => unknow
       sent.push({ sql: RELOAD_SCHEMA, args: [] });
     }
     const places = statements.map(({ text, args, traits, once }) => {
-      const place = sent.push({ sql: text, args: wholeAsBigint(args) }) - 1;
+      const place = sent.push({ sql: text, args: bindable(args) }) - 1;
       if (traits.onlyInserts && !once)
         sent.push({ sql: lastRowidQuery(), args: [traits.table ?? ""] });
       return place;

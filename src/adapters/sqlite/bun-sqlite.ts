@@ -3,6 +3,7 @@ import { interactiveDb } from "../../run/database/interactive-database.ts";
 import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
 import type { Driver } from "../../run/driver.ts";
+import type { Param } from "../../shape/column.ts";
 import { bare, sqlite } from "../../sql/dialects/sqlite.ts";
 import { expectSqliteClient } from "../expect-client.ts";
 import { expectRuntime, isBunBefore } from "../runtime-floors.ts";
@@ -46,17 +47,32 @@ function columnsOf(client: BunSqliteClient, statement: BunStatement, text: strin
   return all.map((name) => (names.includes(name) ? name : name.replace(/:\d+$/, "")));
 }
 
-/** Before 1.4.4, Bun counts the rows that triggers and cascades change too. */
-function withOwnChanges(client: BunSqliteClient, prepared: Prepared): Prepared {
+function firstValue(client: BunSqliteClient, text: string, ...args: unknown[]): unknown {
+  const query = client.prepare(text) as BunStatement;
+  const value = query.values(args)[0]?.[0];
+  query.finalize();
+  return value;
+}
+
+/**
+ * Before 1.4.4, Bun counts the rows that triggers and cascades change too. It may also bind text as
+ * UTF-16, where SQLite takes a first U+FEFF or U+FFFE for a byte-order mark unless one precedes it.
+ */
+function forOldBun(client: BunSqliteClient, prepared: Prepared): Prepared {
+  const losesMark = (arg: Param): boolean =>
+    typeof arg === "string" &&
+    /^[\ufeff\ufffe]/.test(arg) &&
+    firstValue(client, "select ?", "\ufeff") === "";
+  const marked = (args: readonly Param[]): Param[] =>
+    args.map((arg) => (losesMark(arg) ? `\ufeff${arg}` : arg));
   return {
     ...prepared,
+    all: (args) => prepared.all(marked(args)),
+    iterate: (args) => prepared.iterate(marked(args)),
     run(args) {
-      const result = prepared.run(args);
+      const result = prepared.run(marked(args));
       if (Number(result.changes) === 0) return result;
-      const query = client.prepare("select changes()") as BunStatement;
-      const changes = query.values([])[0]?.[0] as number;
-      query.finalize();
-      return { ...result, changes };
+      return { ...result, changes: firstValue(client, "select changes()") as number };
     },
   };
 }
@@ -85,10 +101,9 @@ function prepare(client: BunSqliteClient, text: string): Prepared {
 
 /** The driver for one `bun:sqlite` connection. */
 export function bunSqliteDriver(client: BunSqliteClient): Driver {
-  const overcounts = isBunBefore("1.4.4");
+  const isOld = isBunBefore("1.4.4");
   return nativeDriver({
-    prepare: (text) =>
-      overcounts ? withOwnChanges(client, prepare(client, text)) : prepare(client, text),
+    prepare: (text) => (isOld ? forOldBun(client, prepare(client, text)) : prepare(client, text)),
     inTransaction: () => client.inTransaction,
     close: () => client.close(),
   });

@@ -5,10 +5,10 @@ import type { Driver } from "../../run/driver.ts";
 import { sqlite } from "../../sql/dialects/sqlite.ts";
 import { expectSqliteClient } from "../expect-client.ts";
 import { expectRuntime } from "../runtime-floors.ts";
+import { bindable } from "./bindable.ts";
 import { type Extensible, hidesErrors, prepareThroughFunction } from "./deno-iterator.ts";
 import { nativeDriver } from "./native-driver.ts";
 import { type Prepared, take } from "./native-statement.ts";
-import { wholeAsBigint } from "./whole-numbers.ts";
 
 /**
  * The part of a `node:sqlite` `DatabaseSync` that rowkit uses.
@@ -37,10 +37,10 @@ function prepare(client: NodeSqliteClient, text: string): Prepared {
   return {
     columns: () => statement.columns().map(({ name }) => name),
     useBigints: (isWanted) => statement.setReadBigInts(isWanted),
-    all: (args) => statement.all(...wholeAsBigint(args)),
-    run: (args) => statement.run(...wholeAsBigint(args)),
+    all: (args) => statement.all(...bindable(args)),
+    run: (args) => statement.run(...bindable(args)),
     iterate(args) {
-      const started = statement.iterate(...wholeAsBigint(args));
+      const started = statement.iterate(...bindable(args));
       rows = started;
       return (count) => take(started, count);
     },
