@@ -134,10 +134,10 @@ for (const dialect of ["sqlite", "postgres"]) {
   });
 
   test(`lint raises no alarm in the examples on ${dialect}`, options, async () => {
-    const { up } = blogMigrations[0];
-    using app = project({ "migrations/1.sql": up.sqlite });
+    const script = blogMigrations.map(({ up }) => up[dialect] ?? up).join(";\n");
+    using app = project({ "migrations/1.sql": script });
     const { code, out, err } = await app.rowkit(
-      `lint ${inCheckout("examples")} ${await schemaOptions(dialect, up.postgres)}`,
+      `lint ${inCheckout("examples")} ${await schemaOptions(dialect, script)}`,
     );
     assert.equal(code, 0, out + err);
     assert.match(out, /^[1-9]\d* templates checked/);

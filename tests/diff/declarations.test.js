@@ -135,6 +135,25 @@ and email <> ''`;
     assert.deepEqual((await diff(dialect, from, [table("seen", { at })])).differences, []);
   });
 
+  each("a hand-made index and foreign key keep their options under a new type", async () => {
+    const [collation, plain] = dialect === "sqlite" ? ["nocase", "integer"] : ['"C"', "int"];
+    const from = `create table tags (id text not null primary key, name ${plain} not null);
+      create unique index by_name on tags (id collate ${collation}, name);
+      create table uses (tag ${dialect === "sqlite" ? "blob" : "varchar(9)"} references tags deferrable initially deferred)`;
+    const tags = table(
+      "tags",
+      { id: t.text, name: t.real },
+      { key: ["id"], indexes: [{ name: "by_name", unique: true, fields: ["id", "name"] }] },
+    );
+    const tag = t.custom(t.text, { sqlType: { postgres: "text" } }).nullable();
+    const uses = table("uses", { tag }, { references: [{ fields: ["tag"], table: tags }] });
+    const { differences } = await diff(dialect, from, [tags, uses], { allowsDrop: true });
+    assert.deepEqual(
+      differences.map(({ name }) => name),
+      ["tags.name", "uses.tag"],
+    );
+  });
+
   each("numbers don't turn into times in silence", async () => {
     const [before, after] = [t.unixMillis, t.timestamp].map((at) => table("seen", { at }));
     await assert.rejects(diff(dialect, ddl(before), [after]), /t\.timestamp can't read/);
@@ -152,7 +171,7 @@ and email <> ''`;
   each("another tool's ledger is no difference, on either side", async () => {
     const own = "create table a (x int)";
     const ledger = "create table schema_migrations (version text primary key)";
-    const dumps = [`${own}; ${ledger}`];
+    const dumps = [`${own}; ${ledger}`, `${own}; create table "_cf_KV" (key text)`];
     if (dialect === "postgres") {
       dumps.push(`${own}; create schema drizzle;
         create table drizzle.__drizzle_migrations (id serial primary key, hash text)`);

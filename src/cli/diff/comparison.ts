@@ -88,7 +88,7 @@ export async function buildComparison({
     return {
       ...merged,
       schema: goal,
-      differences: compareSchemas(schema, goal, dialect),
+      differences: compareSchemas(schema, reached, dialect),
       unhandled: compareSchemas(goal, { ...goal, others: merged.schema.others }, dialect),
     };
   };

@@ -26,10 +26,10 @@ export interface DiffTarget {
   readonly tables?: readonly TableInfo[];
 }
 
-/** A dump of a database has its ledgers too, which no migration makes. */
+/** A dump of a database has its ledgers too, and Cloudflare's own tables, which no migration makes. */
 function isLedger(table: string): boolean {
   const name = table.slice(table.lastIndexOf(".") + 1);
-  return name === LEDGER || isOtherLedger(name);
+  return name === LEDGER || isOtherLedger(name) || /^_cf_(KV|METADATA)$/.test(name);
 }
 
 const LEDGER_SCHEMAS = Object.values(OTHER_LEDGERS).flatMap(({ schema }) => schema ?? []);

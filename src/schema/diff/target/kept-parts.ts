@@ -76,10 +76,11 @@ export function keepParts(
 
   const constraints = declared.constraints.flatMap((wanted): Constraint | [] => {
     const free = from.constraints.filter((old) => !used.has(old));
-    const isUnchanged = !wanted.columns.some(isRetyped);
+    // What a check or SQLite's key means depends on the types of its columns.
+    const canStay = /^(unique|foreign key)$/.test(wanted.kind) || !wanted.columns.some(isRetyped);
     const old = use(
       free.find((each) => isAlike(each, wanted)) ??
-        free.find((each) => isUnchanged && satisfies(each, wanted, from)),
+        free.find((each) => canStay && satisfies(each, wanted, from)),
     );
     if (old)
       return wanted.kind === "check" && !wanted.members
@@ -96,7 +97,7 @@ export function keepParts(
     // A hand-made index of that name, with more to it than is declared, stays as it is.
     const own = byId(from.indexes, wanted.id);
     const hasMore = own && !isAlike(own, wanted) && isAlike(withoutOptions(own), wanted);
-    if (hasMore && !wasDeclared(own) && !own.columns.some(isRetyped)) return [];
+    if (hasMore && !wasDeclared(own)) return [];
     const hasMadeUpName = /_idx\d*$/.test(wanted.name);
     const twins = from.indexes.filter((old) => !used.has(old) && isAlike(old, wanted));
     const standsIn = (old: SchemaIndex) =>
