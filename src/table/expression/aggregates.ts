@@ -19,16 +19,6 @@ import {
   typeOf,
 } from "./operand.ts";
 
-const aggregates = /* @__PURE__ */ new WeakSet<Fragment>();
-
-/** Whether an expression is known to make one row of all that its query reads. */
-export const isAggregate = (expression: unknown): boolean => aggregates.has(expression as Fragment);
-
-function asAggregate<T>(expression: Query<T>): Query<T> {
-  aggregates.add(expression);
-  return expression;
-}
-
 function typed<T>(fragment: Fragment, type: ColumnType | undefined, isNullable: boolean): Query<T> {
   return (type ? fragment.into(new ColumnType(type.codec, isNullable)) : fragment) as Query<T>;
 }
@@ -36,8 +26,7 @@ function typed<T>(fragment: Fragment, type: ColumnType | undefined, isNullable: 
 function aggregate<T>(name: string, given: unknown): Query<T> {
   const expression = asSql(given, name);
   const type = typeOf(expression);
-  const call = sql`${trusted(name)}(${comparable(enclosed(expression), type)})`;
-  return asAggregate(typed(call, type, true));
+  return typed(sql`${trusted(name)}(${comparable(enclosed(expression), type)})`, type, true);
 }
 
 /** How many rows there are, in how many the expression is not NULL, or how many a relation has. */
@@ -46,13 +35,11 @@ export function count(
   options: { readonly distinct?: boolean | undefined } = {},
 ): Query<number> {
   checkOptions(options, { distinct: FLAG });
-  if (expression === undefined && !options.distinct) return asAggregate(sql`count(*)`.into(int));
+  if (expression === undefined && !options.distinct) return sql`count(*)`.into(int);
   if (expression instanceof RelationSpec && !options.distinct) return countRelated(expression);
   const counted = asSql(expression, "count");
-  const argument = options.distinct
-    ? sql`distinct ${comparable(enclosed(counted), typeOf(counted))}`
-    : enclosed(counted);
-  return asAggregate(sql`count(${argument})`.into(int));
+  if (!options.distinct) return sql`count(${enclosed(counted)})`.into(int);
+  return sql`count(distinct ${comparable(enclosed(counted), typeOf(counted))})`.into(int);
 }
 
 /** The sum, in the expression's own type; `null` over no rows. SQLite adds decimals to 15 digits. */
@@ -61,13 +48,16 @@ export function sum<T = unknown>(expression: Expression<T>): Query<T | null> {
   const type = typeOf(operand);
   const call = aggregate<T>("sum", operand);
   if (type?.codec.kind !== "decimal") return call;
-  const exact = byDialect(({ sumOfDecimals }) => sumOfDecimals(call, enclosed(operand)));
-  return asAggregate(typed(exact, type, true));
+  return typed(
+    byDialect(({ sumOfDecimals }) => sumOfDecimals(call, enclosed(operand))),
+    type,
+    true,
+  );
 }
 
 /** The mean, as a float; `null` over no rows. */
 export function avg(expression: Fragment): Query<number | null> {
-  return asAggregate(aggregate("avg", expression).into(real.nullable()));
+  return aggregate("avg", expression).into(real.nullable());
 }
 
 /** The least value; `null` over no rows. */
@@ -96,8 +86,7 @@ export function coalesce(first: unknown, ...rest: unknown[]): unknown {
   const last = rest.at(-1);
   const operands = [enclosed(subject), ...rest.map((each) => operandFor(subject, each))];
   const isNullable = last instanceof Sql && typeOf(last)?.isNullable !== false;
-  const call = typed(sql`coalesce(${commas(operands)})`, typeOf(subject), isNullable);
-  return [first, ...rest].some(isAggregate) ? asAggregate(call) : call;
+  return typed(sql`coalesce(${commas(operands)})`, typeOf(subject), isNullable);
 }
 
 /** A query of one value as an expression, which is `null` if it has no row. Throws `misuse`. */

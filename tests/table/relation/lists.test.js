@@ -214,6 +214,23 @@ onAll("a bad value in a relation is told by its own column", async ({ db, by }) 
   assert.equal(error.column, "price");
 });
 
+onEngines("a computed field may aggregate in a subquery or over a window", async ({ db, by }) => {
+  await execScript(db, "create table n (id int primary key); insert into n values (1), (2)");
+  const fields = {
+    all: sql`(select count(*) from n)`.into(t.int),
+    above: sql`count(*) filter (where id > 1) over ()`.into(t.int),
+    most: by(sql`max(id, 2)`, sql`greatest(id, 2)`).into(t.int),
+  };
+  const found = await store(db, table("n", { id: t.int }, { key: ["id"] })).find({
+    with: fields,
+    orderBy: ["id"],
+  });
+  assert.deepEqual(
+    found,
+    [1, 2].map((id) => ({ id, all: 2, above: 1, most: 2 })),
+  );
+});
+
 onEngines(
   "decimals that differ only in trailing zeros are linked",
   async ({ db }) => {
@@ -280,10 +297,12 @@ onEngines(
       [() => all.find({ select: ["id"], omit: ["id"] }), /leaves no field/],
       [() => all.find({ with: { n: sql`1` } }), /with.n .* no column type/],
       [() => all.find({ with: { posts: true } }), /with.posts must be a relation/],
-      ...[count(), count(id), sum(id), avg(id), max(id), coalesce(sum(id), 0)].map((n) => [
-        () => all.find({ with: { n } }),
-        /with.n is an aggregate/,
-      ]),
+      ...[count(), count(id), sum(id), avg(id), max(id), coalesce(sum(id), 0)]
+        .concat([
+          sql`1 + COUNT(*) filter (where true)`.into(t.int),
+          sql`(select 1) + min(${id})`.into(t.int),
+        ])
+        .map((n) => [() => all.find({ with: { n } }), /with.n is an aggregate/]),
       [() => all.find({ with: { name: count(written()) } }), /would hide a field/],
       [
         () => all.find({ where: exists(belongsTo(users, "bossId")) }),

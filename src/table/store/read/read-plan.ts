@@ -2,7 +2,8 @@ import { describe } from "../../../arguments/describe.ts";
 import { misuse } from "../../../error/db-error.ts";
 import { ColumnType } from "../../../shape/column.ts";
 import { RowType } from "../../../shape/row.ts";
-import { type Fragment, Sql, trusted } from "../../../sql/fragment.ts";
+import { deferred, type Fragment, Sql, trusted } from "../../../sql/fragment.ts";
+import { callsAggregate } from "../../../sql/parse/aggregate-calls.ts";
 import { sql } from "../../../sql/tag.ts";
 import { commas } from "../../builder/clauses.ts";
 import { wholeNumber } from "../../define/option-rules.ts";
@@ -12,7 +13,6 @@ import {
   fieldsNamed,
   type TableInfo,
 } from "../../define/table-info.ts";
-import { isAggregate } from "../../expression/aggregates.ts";
 import { typeOf } from "../../expression/operand.ts";
 import { type OrderTerm, totalOrder } from "../../page/total-order.ts";
 import { type Linked, linkTo } from "../../relation/link.ts";
@@ -99,6 +99,20 @@ export function computedAs(
   return { name, output: [column, type], item: sql`${value} as ${trusted(`"${column}"`)}` };
 }
 
+/** The expression, which is refused if it is an aggregate: SQLite would give one row for all. */
+function perRow(name: string, expression: Sql): Sql {
+  return deferred(({ length: start }) => {
+    const check = deferred((writer) => {
+      if (!callsAggregate(writer.draft.slice(start), writer.target.dialect.lexicon)) {
+        return writer.text("");
+      }
+      const advice = "use count(hasMany(…)), or a subquery such as scalar(select(sum(…)).from(…))";
+      throw misuse(`with.${name} is an aggregate, and so no value of one row: ${advice}`);
+    });
+    return new Sql(undefined, [expression, check]);
+  });
+}
+
 function planComputed(scoped: ScopedTable, name: string, given: unknown, at: number): Computed {
   const type = given instanceof Sql ? typeOf(given) : undefined;
   if (!type) {
@@ -106,14 +120,9 @@ function planComputed(scoped: ScopedTable, name: string, given: unknown, at: num
       given instanceof Sql ? "SQL with no column type: use .into(t.int)" : describe(given);
     throw misuse(`with.${name} must be a relation such as hasMany(…) or one value, not ${found}`);
   }
-  // SQLite would answer with one row in place of all.
-  if (isAggregate(given)) {
-    const advice = "use count(hasMany(…)), or a subquery such as scalar(select(sum(…)).from(…))";
-    throw misuse(`with.${name} is an aggregate, and so no value of one row: ${advice}`);
-  }
   // Errors show the column's name, which Postgres would cut at 63 bytes.
   const column = `with${at}.${name.replace(/\W/g, "").slice(0, 50)}`;
-  return computedAs(scoped, name, column, given as Sql, type);
+  return computedAs(scoped, name, column, perRow(name, given as Sql), type);
 }
 
 /** The fields that were asked for. There may be none if `with` adds something. */
