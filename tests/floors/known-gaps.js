@@ -11,10 +11,11 @@ export function gapsOf(name) {
   if (name === "PGlite") {
     skips["a migration can build an index with no transaction"] =
       "version 0.3 fails to build one concurrently";
-    skips["text keeps a first character that looks like a byte-order mark"] =
-      "before 0.6.2 it drops a first U+FEFF as it reads";
-    skips["every type is as exact in a relation and a computed field as in a row"] =
-      "one of its texts starts with U+FEFF";
+  }
+  if (name === "PGlite" || (name === "pg" && globalThis.Deno?.version.deno.startsWith("2.2."))) {
+    const reason = "the driver drops a first U+FEFF as it reads";
+    skips["text keeps a first character that looks like a byte-order mark"] = reason;
+    skips["every type is as exact in a relation and a computed field as in a row"] = reason;
   }
   if (globalThis.Bun?.version.startsWith("1.2.")) {
     skips["an error's stack reaches the caller"] = "Bun 1.2 keeps no stack across an await";

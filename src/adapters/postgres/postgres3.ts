@@ -17,7 +17,7 @@ interface Rows {
 interface RowQuery extends Query3<Rows> {
   readonly canceller: (query: Query3) => Promise<void>;
   raw(): this;
-  forEach(onRow: (row: (object | null)[]) => void): this;
+  forEach(onRow: (row: (Uint8Array | null)[]) => void): this;
 }
 
 /** A client of `postgres` 3.4. */
@@ -39,6 +39,12 @@ const MOST_PIPELINED = 100;
 
 /** No type has to be asked for first, which saves an unprepared statement its second round trip. */
 const NEVER: PropertyDescriptor = { get: () => false, set() {} };
+
+const UTF8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** A `Buffer` decodes itself faster, but before Deno 2.4 it drops a first U+FEFF. */
+const textOf = (bytes: Uint8Array): string =>
+  bytes[0] === 0xef ? UTF8.decode(bytes) : String(bytes);
 
 /** Leaves a query that is still waiting for a connection with nothing to run. */
 const empty = (query: Query3): void => void Object.assign(query, { strings: [""], args: [] });
@@ -77,7 +83,7 @@ export function postgres3Driver(client: Sql3, watch: PoolWatch): Driver {
       // After a failure among the rows, the client's own array begins with as many holes.
       const rows: unknown[][] = [];
       const { columns, count } = await sent.raw().forEach((row) => {
-        rows.push(row.map((bytes) => bytes && String(bytes)));
+        rows.push(row.map((bytes) => bytes && textOf(bytes)));
       });
       plans.answeredBy(sent.state?.pid);
       plans.succeeded(statement);
