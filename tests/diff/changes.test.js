@@ -235,6 +235,38 @@ test(
   },
 );
 
+test("postgres: a difference of a rare kind is listed too", onPostgres, async () => {
+  const body = (text) => `function f() returns text language sql as $$select '${text}'$$`;
+  const shared = `create table a (id int primary key, n int); create view v as select n from a;
+    create sequence s; create sequence u; create type e as enum ('a');`;
+  const { unhandled } = await diff(
+    "postgres",
+    `${shared} create domain d as text; create ${body("a b")}`,
+    `${shared} create domain d as text collate "C"; create ${body("a  b")};
+    alter table a cluster on a_pkey; alter view v alter n set default 1; alter sequence s owned by a.n;
+    alter sequence u set unlogged; revoke usage on type e from public`,
+    { check: true },
+  );
+  assert.deepEqual(names(unhandled).sort(), [
+    "add clustering of a",
+    "add default of v.n",
+    "add grant on type e",
+    "add owning column of s",
+    "add persistence of u",
+    "change function f()",
+    "change type d",
+  ]);
+});
+
+test("sqlite: a no-break space in the target is named", () =>
+  assert.rejects(diff("sqlite", [], "create\u00a0table a (n int)"), /no-break space/));
+
+test("sqlite: is true is not is 1", async () => {
+  const checked = (value) => `create table a (n int check (n is ${value}))`;
+  const { differences } = await diff("sqlite", checked("true"), checked(1), { check: true });
+  assert.equal(differences.length, 2);
+});
+
 test("postgres: a declared enum adds to the native enum of its column", onPostgres, async () => {
   const from =
     "create type s as enum ('a'); create table posts (id serial primary key, title text not null, s s not null)";

@@ -48,13 +48,13 @@ function listUnhandled({ result, say }: Invocation, unhandled: readonly SchemaDi
 }
 
 function report(
-  { result, say }: Invocation,
+  { options, result, say }: Invocation,
   { renames, goal }: SchemaComparison,
 ): SchemaDifference[] {
   const differences = [...renames.differences, ...goal.differences];
   Object.assign(result, { differences, kept: goal.handMade });
   for (const each of differences) say(describeDifference(each));
-  if (differences.length)
+  if (differences.length || !options.check)
     for (const label of goal.handMade) say(`keep ${label}, which was never declared`);
   return differences;
 }

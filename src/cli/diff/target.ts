@@ -107,7 +107,8 @@ export async function buildTarget(
   } catch (cause) {
     const { message } = cause as Error;
     const said = target.tables ? message.replace(/^Line \d+: /, "") : message;
-    throw new Error(`${target.name} can't be built on ${db.dialect}: ${said}`, { cause });
+    const hint = said.includes("\u00a0") ? " (that has a no-break space: type a plain one)" : "";
+    throw new Error(`${target.name} can't be built on ${db.dialect}: ${said}${hint}`, { cause });
   }
   return readSchema(db, db.dialect);
 }

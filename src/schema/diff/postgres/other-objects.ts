@@ -131,6 +131,35 @@ const ATTACHED = [
     `rel where ${IS_TABLE_OR_VIEW} and pg_get_userbyid(relowner) <> current_user`,
   ),
   select(
+    "clustering",
+    {
+      name: "'of ' || rel.name",
+      create: "format('alter table %s cluster on %I', rel.id, i.relname)",
+      owner: true,
+    },
+    "rel join pg_index on indrelid = rel.oid and indisclustered join rel i on i.oid = indexrelid",
+  ),
+  select(
+    "default",
+    {
+      name: "'of ' || name || '.' || attname",
+      create:
+        "format('alter view %s alter %I set default %s', id, attname, pg_get_expr(adbin, adrelid, true))",
+      owner: true,
+    },
+    `${WITH_COLUMNS} join pg_attrdef on adrelid = rel.oid and adnum = attnum where relkind = 'v'`,
+  ),
+  select(
+    "owning column",
+    {
+      name: "'of ' || s.name",
+      create: "format('alter sequence %s owned by %s.%I', s.id, rel.id, attname)",
+      owner: "attname",
+    },
+    `${WITH_COLUMNS} join pg_depend on classid = 'pg_class'::regclass and refobjid = rel.oid and refobjsubid = attnum
+    join rel s on s.oid = objid where s.relkind = 'S' and s.oid not in (select seqrelid from counter)`,
+  ),
+  select(
     "replica identity",
     {
       name: "'of ' || name",
@@ -165,7 +194,7 @@ const STANDING_ALONE = [
     "function",
     {
       name: "p.oid::regprocedure",
-      meaning: `concat(proacl, case when prokind <> 'a' then regexp_replace(pg_get_functiondef(p.oid), '\\s+', ' ', 'g')
+      meaning: `concat(proacl, case when prokind <> 'a' then regexp_replace(pg_get_functiondef(p.oid), '(''[^'']*'')|\\s+', '\\1 ', 'g')
         else (select concat_ws(' ', aggtransfn, aggfinalfn, aggtranstype::regtype, agginitval) from pg_aggregate where aggfnoid = p.oid) end)`,
     },
     `pg_proc p where ${own("pg_proc", "p")} and not ${isPart("pg_proc", "p")}`,
@@ -174,7 +203,7 @@ const STANDING_ALONE = [
     "type",
     {
       name: "t.oid::regtype",
-      meaning: `concat_ws(' ', typtype, format_type(typbasetype, typtypmod), typnotnull, typdefault, ${attributesOf("typrelid")},
+      meaning: `concat_ws(' ', typtype, format_type(typbasetype, typtypmod), typnotnull, typdefault, typcollation::regcollation, ${attributesOf("typrelid")},
         (select rngsubtype::regtype from pg_range where rngtypid = t.oid),
         (select string_agg(pg_get_constraintdef(oid, true), ' ' order by conname) from pg_constraint where contypid = t.oid))`,
     },
@@ -199,6 +228,16 @@ const STANDING_ALONE = [
     "options",
     { name: "'of ' || name", meaning: `relpersistence::text || ${TABLE_OPTIONS}`, owner: true },
     `rel where relkind in ('r', 'p') and not relispartition and (relpersistence <> 'p' or ${TABLE_OPTIONS} <> '')`,
+  ),
+  select(
+    "persistence",
+    { name: "'of ' || name", meaning: "relpersistence" },
+    "rel where relkind = 'S' and relpersistence <> 'p' and oid not in (select seqrelid from counter)",
+  ),
+  select(
+    "grant",
+    { name: "'on type ' || t.oid::regtype", meaning: "typacl" },
+    `pg_type t where ${own("pg_type", "t")} and typacl is not null`,
   ),
   select(
     "storage",
@@ -237,5 +276,5 @@ const STANDING_ALONE = [
   ),
 ];
 
-/** All that is not a table, an enum, a view or a foundation. It reads from `rel`. */
+/** All that is not a table, an enum, a view or a foundation. It reads from `rel` and `counter`. */
 export const OTHER_OBJECTS = [...ATTACHED, ...STANDING_ALONE].join("\nunion all\n");

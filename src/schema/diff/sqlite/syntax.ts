@@ -107,6 +107,9 @@ export function meaningOf(nodes: readonly Node[], columns?: readonly string[]): 
     if (node.word === "<" && after?.word === ">") return "!";
     if (node.word === ">" && before?.word === "<") return "=";
     if (OPTIONAL_WORDS.test(node.word)) return "";
+    // `2 is true`, though not `2 is 1`.
+    if (before?.word === "is" || (before?.word === "not" && nodes[i - 2]?.word === "is"))
+      return node.word;
     return Object.hasOwn(SAME_AS, node.word) ? (SAME_AS[node.word] as string) : node.word;
   });
   return parts.filter(Boolean).join(" ");
