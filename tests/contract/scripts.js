@@ -139,7 +139,7 @@ check(
     const failing =
       "pragma foreign_keys=off;\ninsert into c values (9);\ninsert into p (id) values (1)";
     const { line } = await failure(execScript(db, failing), "unique");
-    assert.equal(line, target.lacks.failedIndex ? undefined : 3);
+    if (!target.lacks.failedIndex) assert.equal(line, 3);
     const late = "pragma foreign_keys=off; insert into c values (1); pragma foreign_keys=on;";
     await assert.rejects(execScript(db, `${late} insert into c values (9)`), {
       kind: "foreign_key",

@@ -20,15 +20,16 @@ type Fetch = (count: number, signal: AbortSignal | undefined) => Eventually<Resu
 export class ReadAhead {
   readonly #fetch: Fetch;
   readonly #checkForWrites: () => Promise<boolean>;
+  readonly #cancel = new AbortController();
   readonly #signal: AbortSignal | undefined;
   #hasWritten: Promise<boolean> | undefined;
-  #next: { answer: Promise<Result>; count: number; cancel: AbortController } | undefined;
+  #next: { answer: Promise<Result>; count: number } | undefined;
 
   /** `checkForWrites` is called once, behind the first read. */
   constructor(fetch: Fetch, checkForWrites: () => Promise<boolean>, signal?: AbortSignal) {
     this.#fetch = fetch;
     this.#checkForWrites = checkForWrites;
-    this.#signal = signal;
+    this.#signal = eitherSignal(signal, this.#cancel.signal);
   }
 
   /** The next rows, and whether they are the last. `count` may apply only to the read after them. */
@@ -38,16 +39,17 @@ export class ReadAhead {
     const answer = next?.answer ?? this.#fetch(count, this.#signal);
     this.#hasWritten ??= this.#checkForWrites();
     const [result, hasWritten] = await Promise.all([answer, this.#hasWritten]);
-    const isLast = result.rows.length < (next?.count ?? count);
+    const rows = [...result.rows];
+    // The client's query has grown old by now, and would keep its rows until a full collection.
+    Reflect.set(result.rows, "length", 0);
+    const isLast = rows.length < (next?.count ?? count);
     if (!isLast && !hasWritten) await this.#start(count);
-    return { ...result, isLast };
+    return { ...result, rows, isLast };
   }
 
   #start(count: number): Promise<void> {
-    const cancel = new AbortController();
-    const send = async (): Promise<Result> =>
-      this.#fetch(count, eitherSignal(this.#signal, cancel.signal));
-    this.#next = { answer: send(), count, cancel };
+    const send = async (): Promise<Result> => this.#fetch(count, this.#signal);
+    this.#next = { answer: send(), count };
     // Its failure is for the next `read`, or for `stop`.
     this.#next.answer.catch(() => {});
     return letClientSend();
@@ -56,9 +58,8 @@ export class ReadAhead {
   /** Ends the read that is under way, if any. Resolves to its failure, which has aborted the transaction. */
   async stop(): Promise<unknown> {
     if (!this.#next) return undefined;
-    const { answer, cancel } = this.#next;
-    const expired = (): undefined => void cancel.abort();
-    return await waitFor(answer, { millis: GRACE, expired }).then(
+    const expired = (): undefined => void this.#cancel.abort();
+    return await waitFor(this.#next.answer, { millis: GRACE, expired }).then(
       () => undefined,
       (error) => error,
     );
