@@ -52,6 +52,10 @@ await Promise.all([deleteFrom(users).where(eq(users.c.id, 1))]); // !builder is 
 const forgotten = sql~delete from users~; // !never run
 function remove(id: number) { return sql~delete from users where id = #{id}~; }
 await remove(1); // !never run
+await batch(db, [kit.expectRows(sql~delete from users where idd = 1~, 1)]); // !did you mean id
+await kit.expectRows(sql~delete from users~, 1); // !never run
+const steps = (id: number) => [any, sql~delete from posts where autor_id = #{id}~] as const; // !did you mean author_id
+await batch(db, [remove(1), ...(flag ? steps(1) : [])]);
 `);
 
 const RIGHT = code(`${OPENING}

@@ -92,10 +92,36 @@ export function findQueries(module: Module, evaluator: Evaluator): Found {
     if (node.type === "Identifier" || node.type === "JSXIdentifier")
       uses.set(node.name, (uses.get(node.name) ?? 0) + 1);
   }
-  const addSite = (node: Ast.Node, use: Site["use"]): void => {
-    const variants = evaluator.variantsOf(at(node)).filter(isFragment);
+  const addSite = (
+    node: Ast.Node,
+    use: Site["use"],
+    values = evaluator.variantsOf(at(node)),
+  ): void => {
+    const variants = values.filter(isFragment);
     if (variants.length && !isForOtherDialect(at(node), evaluator))
       found.sites.push({ syntax: at(node), use, variants });
+  };
+  /** A batch's statements: a list that is written there, spread into it, or made elsewhere. */
+  const addItems = (list: Ast.Node): void => {
+    if (list.type === "ArrayExpression") {
+      for (const item of list.elements) {
+        if (item?.type === "SpreadElement") addItems(item.argument);
+        else if (item) addSite(item, "run");
+      }
+    } else if (list.type === "ConditionalExpression") {
+      for (const branch of [list.consequent, list.alternate]) addItems(branch);
+    } else {
+      const lists = evaluator
+        .variantsOf(at(list))
+        .map((it) => (it.kind === "array" ? it.items : []));
+      for (const i of lists[0]?.keys() ?? []) {
+        addSite(
+          list,
+          "run",
+          lists.flatMap((items) => items[i] ?? []),
+        );
+      }
+    }
   };
   const addTemplate = (node: Ast.Node): void => {
     for (const { parts } of evaluator.variantsOf(at(node)).filter(isFragment)) {
@@ -132,9 +158,8 @@ export function findQueries(module: Module, evaluator: Evaluator): Found {
     if (path === "sql.params") addTemplate(node);
     if (query && /^scan(All|Row|Maybe|First|Iter)$/.test(path)) addSite(query, "read");
     if (query && path === "exec") addSite(query, "run");
-    if (path === "batch" && query?.type === "ArrayExpression") {
-      for (const item of query.elements) if (item) addSite(item, "run");
-    }
+    if (args[0] && path === "expectRows") addSite(args[0], "run");
+    if (query && path === "batch") addItems(query);
     const callback =
       path === "withTx" ? args.find(({ type }) => type === "ArrowFunctionExpression") : undefined;
     if (callback) reportIfQuery((callback as Ast.ArrowFunctionExpression).body, "");

@@ -109,6 +109,8 @@ export function callSql(path: string, call: CallValue, dialect: DialectName): St
   if (BUILDERS.test(path)) return { ...dynamic, isBuilder: true };
   if (EXPRESSIONS.test(path)) return dynamic;
   switch (path) {
+    case "expectRows":
+      return first?.kind === "fragment" ? first : NOT_KNOWN;
     case "inArgs":
       return fragmentOf({ kind: "list", syntax });
     case "sql.value":
