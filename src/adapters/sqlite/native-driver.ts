@@ -44,6 +44,8 @@ class NativeConnection implements Connection {
   readonly #db: NativeSqlite;
   readonly #cache = new BoundedCache<Cached>(500, ({ prepared }) => prepared.free());
   #isBroken = false;
+  #begin: Prepared | undefined;
+  #commit: Prepared | undefined;
 
   constructor(db: NativeSqlite) {
     this.#db = db;
@@ -98,6 +100,14 @@ class NativeConnection implements Connection {
 
   run(statement: Statement): Result {
     if (this.#isBroken) this.#mend();
+    const { effect, hasWildcard } = statement.traits;
+    // The version and the rows then come under one lock, which is most of what either costs.
+    return hasWildcard && effect === "read" && this.#db.schemaVersion
+      ? this.snapshot(() => this.#runNow(statement))
+      : this.#runNow(statement);
+  }
+
+  #runNow(statement: Statement): Result {
     const { text, traits } = statement;
     const schemaVersion = traits.hasWildcard ? this.#db.schemaVersion?.() : undefined;
     const known = this.#cache.get(text);
@@ -142,11 +152,13 @@ class NativeConnection implements Connection {
     if (this.#isBroken) this.#mend();
     if (this.#db.inTransaction()) return read();
     // It takes no lock until the first read.
-    this.#query("begin");
+    this.#begin ??= this.#db.prepare("begin");
+    this.#commit ??= this.#db.prepare("commit");
+    this.#begin.all(NO_ROWS);
     try {
       return read();
     } finally {
-      if (this.#db.inTransaction()) this.#query("commit");
+      if (this.#db.inTransaction()) this.#commit.all(NO_ROWS);
     }
   }
 
@@ -171,6 +183,8 @@ class NativeConnection implements Connection {
 
   close(): void {
     this.#cache.clear();
+    this.#begin?.free();
+    this.#commit?.free();
     this.#db.close();
   }
 }

@@ -64,7 +64,8 @@ function usualMillis(text: string): number {
     text.charCodeAt(13) === 58 &&
     text.charCodeAt(16) === 58;
   if (!punctuated || century > 99 || year > 99) return Number.NaN;
-  const [month, day] = [pair(text, 5), pair(text, 8)];
+  const month = pair(text, 5);
+  const day = pair(text, 8);
   let millis = utc(
     century * 100 + year,
     month,

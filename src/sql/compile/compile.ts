@@ -52,7 +52,7 @@ export function fixedStatement(text: string, dialect: Dialect): Statement {
 }
 
 function isFlat(values: readonly unknown[]): boolean {
-  for (const value of values) if (value instanceof Sql) return false;
+  for (let i = 0; i < values.length; i++) if (values[i] instanceof Sql) return false;
   return true;
 }
 
@@ -82,7 +82,7 @@ export function compile(fragment: Sql, target: Target): Statement {
 /** Checks and types the parameters. `values` has what the user gave for each. */
 function finish(statement: Statement, values: readonly unknown[], dialect: Dialect): Statement {
   const { args, traits, shape } = statement;
-  checkCodePlaces(traits.codePlaces, values);
+  if (traits.codePlaces.length) checkCodePlaces(traits.codePlaces, values);
   if (!dialect.typeParams || !args.length) return statement;
   const typed = dialect.typeParams(statement.text, args as Param[], values);
   return { text: typed.text, args: typed.args, traits, shape, typing: typed.typing };
