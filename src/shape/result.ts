@@ -10,11 +10,6 @@ export interface Result {
    * come already parsed.
    */
   readonly rows: readonly ArrayLike<unknown>[];
-  /**
-   * In place of the contents of `rows`, for a statement that `decodesAll`: gives their values, or throws `decode`.
-   * @internal
-   */
-  readonly decoded?: (() => unknown[]) | undefined;
   /** Rows that the statement changed. Read only for an insert, update, delete or merge. */
   readonly rowsAffected: number;
   /** SQLite's rowid for the last row that this statement inserted. */

@@ -6,7 +6,6 @@ import type { DbOptions } from "../../run/database/options.ts";
 import type { Db } from "../../run/database/session.ts";
 import type { BatchOptions, Connection, Driver } from "../../run/driver.ts";
 import { dateOrText } from "../../shape/columns/times.ts";
-import { ArrivingRows, isBuiltIn } from "../../shape/decode/arriving-rows.ts";
 import { readsDate } from "../../shape/decode/reads-date.ts";
 import { BOOL, FLOAT8, INT2, INT4 } from "../../shape/formats/oid.ts";
 import { postgresText } from "../../shape/formats/postgres-text.ts";
@@ -44,11 +43,10 @@ interface Query<T = Rows> extends Promise<T> {
   /** Null until it has been handed to a live connection. */
   readonly state: { readonly pid: number } | null;
   values(): this;
-  parsers(choose: (column: Column, index: number) => unknown): this;
+  parsers(choose: (column: Column) => unknown): this;
   transform(enabled: false): this;
   signal(signal: AbortSignal | undefined): this;
   /** Sends it, and hands over each row in place of collecting them. */
-  forEach(visit: (row: unknown[]) => void): this;
   execute(): this;
   cancel(): unknown;
 }
@@ -93,12 +91,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
     return text;
   };
 
-  const query = (
-    sql: Sql,
-    { text, args, traits, shape }: Statement,
-    prepare: boolean,
-    arriving?: ArrivingRows,
-  ): Query =>
+  const query = (sql: Sql, { text, args, traits, shape }: Statement, prepare: boolean): Query =>
     sql
       .unsafe(
         prepare ? namedText(text) : text,
@@ -109,8 +102,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
         },
       )
       .values()
-      .parsers(({ name, type, parser }, index) => {
-        arriving?.setColumn(index, name, type);
+      .parsers(({ name, type, parser }) => {
         if (kept.includes(type)) return parser;
         return readsDate(shape, name, type) ? dateOrText : null;
       })
@@ -135,15 +127,12 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   // What fails outside a transaction has written nothing, so it can go again with no name.
   async function run(statement: Statement, signal?: AbortSignal, mayName = true): Promise<Result> {
     const isNamed = mayName && plans.names(statement);
-    const { decodesAll, shape } = statement;
-    const arriving = decodesAll && isBuiltIn(shape) ? new ArrivingRows(shape) : undefined;
-    const sent = query(client, statement, isNamed, arriving).signal(signal);
-    if (arriving) sent.forEach((row) => void arriving.add(row));
+    const sent = query(client, statement, isNamed).signal(signal);
     try {
       const rows = await answer(sent, sent);
       plans.answeredBy(sent.state?.pid);
       plans.succeeded(statement);
-      return arriving ? arriving.addTo(toResult(rows)) : toResult(rows);
+      return toResult(rows);
     } catch (error) {
       if (!isNamed || !(plans.failed(error, statement) || isNameAstray(error))) throw error;
       return run(statement, signal, false);

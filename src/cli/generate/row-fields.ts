@@ -90,7 +90,7 @@ export function rowFields(all: readonly ResultColumn[], rules: FieldRules): Gene
 }
 
 /** The code of the column type that a field has. */
-export function fieldCode(field: GeneratedField, indent: string): string {
+function fieldCode(field: GeneratedField, indent: string): string {
   if ("fields" in field)
     return rowCode(field.fields, indent) + (field.nullable ? ".nullable()" : "");
   const nullable = field.nullable && !readsNull(field.type) ? ".nullable()" : "";

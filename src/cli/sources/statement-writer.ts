@@ -4,8 +4,7 @@ import type { SourceFinding } from "./findings.ts";
 import type { SourcePlace } from "./source-files.ts";
 
 /** The `in`, `not in` or `in (` that a list comes after, with any comments between them. */
-export const BEFORE_LIST =
-  /\b(not\s+)?in(?:\s|--.*\n|\/\*[^*]*\*\/)*(\((?:\s|--.*\n|\/\*[^*]*\*\/)*)?$/i;
+const BEFORE_LIST = /\b(not\s+)?in(?:\s|--.*\n|\/\*[^*]*\*\/)*(\((?:\s|--.*\n|\/\*[^*]*\*\/)*)?$/i;
 
 /** Collects a statement for the analysis, and remembers where each part of it was written. */
 export class StatementWriter implements StatementText {

@@ -1,10 +1,11 @@
 import { COUNT, checkOptions, FLAG } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
 import { type Column, type ColumnType, columnType } from "../../shape/column.ts";
-import type { Flat, InferInsert, InferPatch } from "../../table/define/infer.ts";
+import type { InferInsert, InferPatch } from "../../table/define/infer.ts";
 import { LIST, RECORD } from "../../table/define/option-rules.ts";
 import { infoOf, type RowOfColumns, type Table } from "../../table/define/table.ts";
 import { type FieldInfo, fieldsNamed, type TableInfo } from "../../table/define/table-info.ts";
+import type { Flat } from "../../table/define/write-types.ts";
 import { LIMITS } from "../limits.ts";
 import { choices, Refusals, refusal, shown } from "../refusal.ts";
 import { fromText } from "../values.ts";

@@ -1,6 +1,5 @@
 import { traceToCaller } from "../../error/db-error.ts";
 import type { Values } from "../../shape/decode/decode-plan.ts";
-import { decodeAll } from "../../shape/decode/decoder.ts";
 import type { Result } from "../../shape/result.ts";
 import type { Shape } from "../../shape/row.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
@@ -40,7 +39,6 @@ async function run<T>(
     const signal = signalOf(options);
     const guard = guarded(config, fragment, 0);
     statement = guard?.statement ?? toStatement(config, fragment);
-    if (finish === (decodeAll as unknown) && !guard) statement.decodesAll = true;
     if (config.hooks.length) observed = session.observe("query", [statement]);
     const answer = guard ? guard.send(session, signal) : session.send(statement, signal);
     // A synchronous driver has answered already, and an await would cost as much as it did.

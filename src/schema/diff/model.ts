@@ -47,13 +47,13 @@ export interface Constraint extends SchemaSql {
   readonly columns: readonly string[];
   /** SQLite: the column in whose definition it is written. */
   readonly host?: string | undefined;
-  readonly parent?: Parent | undefined;
+  readonly parent?: ReferencedKey | undefined;
   /** For a check that only lists what one column may hold: those values, as literals. */
   readonly members?: readonly string[] | undefined;
 }
 
 /** What a foreign key refers to. */
-export interface Parent {
+export interface ReferencedKey {
   readonly table: string;
   readonly columns: readonly string[];
   /** Whether deleting a parent row deletes or changes its children. */

@@ -67,7 +67,6 @@ export function decoderFor(shape: Shape | undefined, result: Result, values: Val
 /** All of a result's rows, checked. A statement that returns no columns has none. */
 export function decodeAll(shape: Shape | undefined, result: Result, values: Values): unknown[] {
   const { rows } = result;
-  if (result.decoded) return result.decoded();
   if (!rows.length && !result.columns.length) return [];
   const decode = decoderFor(shape, result, values);
   const decoded: unknown[] = new Array(rows.length);

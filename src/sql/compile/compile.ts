@@ -32,11 +32,6 @@ export interface Statement {
    * @internal
    */
   readonly explain?: (fault: unknown) => DbError | undefined;
-  /**
-   * Set if each row is to be read as `shape` and for nothing else, so a driver may do that itself.
-   * @internal
-   */
-  decodesAll?: boolean;
   /** Set when the text is unlikely to run again, so that preparing it would only fill a cache. */
   readonly once?: boolean;
 }

@@ -1,8 +1,8 @@
 import { checkOptions } from "../../arguments/check-options.ts";
 import { misuse } from "../../error/db-error.ts";
 import { toHex } from "../../shape/formats/storable.ts";
-import type { Flat } from "../define/infer.ts";
 import { CHECKED_LATER, RECORD, TEXT } from "../define/option-rules.ts";
+import type { Flat } from "../define/write-types.ts";
 import type { Link } from "../relation/relation-types.ts";
 import type { AnyRow } from "../store/read/projection.ts";
 

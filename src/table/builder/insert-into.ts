@@ -3,10 +3,10 @@ import { misuse } from "../../error/db-error.ts";
 import { RowType } from "../../shape/row.ts";
 import { asSql, type Fragment, type Query, Sql, trusted } from "../../sql/fragment.ts";
 import { quoteName, sql } from "../../sql/tag.ts";
-import type { Insert, Patch } from "../define/infer.ts";
 import type { Fields } from "../define/source.ts";
 import { asTable, type Roles, type Table, TableSql } from "../define/table.ts";
 import { fieldNamed, type TableInfo } from "../define/table-info.ts";
+import type { Insert, Patch } from "../define/write-types.ts";
 import type { MaybeCondition } from "../expression/logic.ts";
 import type { FieldFilters } from "../expression/where.ts";
 import {

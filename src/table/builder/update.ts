@@ -1,7 +1,7 @@
 import { deferred, type Fragment } from "../../sql/fragment.ts";
 import { sql } from "../../sql/tag.ts";
-import type { Patch } from "../define/infer.ts";
 import { asTable, type Roles, type Table, type TableSql } from "../define/table.ts";
+import type { Patch } from "../define/write-types.ts";
 import type { MaybeCondition } from "../expression/logic.ts";
 import type { FieldFilters } from "../expression/where.ts";
 import { conditionClause, keptConditions, required } from "./clauses.ts";

@@ -2,8 +2,6 @@ import type { Infer } from "../../shape/row.ts";
 import type { RolesOf, Table } from "./table.ts";
 import type { Insert, Patch } from "./write-types.ts";
 
-export type { Flat, Insert, Patch, Writable } from "./write-types.ts";
-
 /** A table's row, as in `InferRow<typeof posts>`. */
 export type InferRow<T extends Table> = Infer<T["row"]>;
 

@@ -1,7 +1,7 @@
 import type { Query } from "../../sql/fragment.ts";
-import type { Flat } from "../define/infer.ts";
 import type { Table } from "../define/table.ts";
 import type { FieldName } from "../define/table-options.ts";
+import type { Flat } from "../define/write-types.ts";
 import type { Order } from "../expression/order.ts";
 import type { Where } from "../expression/where.ts";
 

@@ -1,4 +1,4 @@
-import type { Flat } from "../define/infer.ts";
+import type { Flat } from "../define/write-types.ts";
 
 /**
  * A key: its one field's value, or an object of its fields, where the scope's are optional.

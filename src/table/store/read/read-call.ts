@@ -5,14 +5,14 @@ import { sql } from "../../../sql/tag.ts";
 import { rangeClause } from "../../builder/clauses.ts";
 import type { StoreCall } from "../store-call.ts";
 import type { Part } from "./part.ts";
-import { type Combined, combine, NO_ANSWERS, type Read } from "./read.ts";
+import { type CombinedRead, combine, NO_ANSWERS, type Read } from "./read.ts";
 import { runRead } from "./run-read.ts";
 
 /** A read as a store's call. Its one statement is built only if it is asked for. */
 export class ReadCall<T> implements StoreCall<T> {
   readonly runAlone: StoreCall<T>["runAlone"];
   readonly #read: Read<T | undefined>;
-  #combined: Combined<T | undefined> | undefined;
+  #combined: CombinedRead<T | undefined> | undefined;
 
   constructor(read: Read<T | undefined>) {
     const hasSeveral = read.plan.relations.length > 0 || read.extra;
@@ -20,7 +20,7 @@ export class ReadCall<T> implements StoreCall<T> {
     this.#read = read;
   }
 
-  get #statement(): Combined<T | undefined> {
+  get #statement(): CombinedRead<T | undefined> {
     this.#combined ??= combine(this.#read);
     return this.#combined;
   }

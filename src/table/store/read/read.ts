@@ -38,7 +38,7 @@ export interface Read<T> {
 }
 
 /** A read as one statement. It has no query if the result needs none. */
-export interface Combined<T> {
+export interface CombinedRead<T> {
   readonly query: Sql | undefined;
   readonly finish: Finish<T>;
 }
@@ -71,7 +71,7 @@ export function partFor(relation: RelationPlan, parents: readonly AnyRow[]): Par
 }
 
 /** Puts all of a read's queries into one statement, which sees one snapshot in one round trip. */
-export function combine<T>(read: Read<T>): Combined<T> {
+export function combine<T>(read: Read<T>): CombinedRead<T> {
   const { plan, main, parents, limit } = read;
   const extra = read.extra?.(partName(0));
   const parts: Part[] = [];

@@ -1,9 +1,8 @@
 import type { RunOptions } from "../../../run/database/options.ts";
 import type { Fragment } from "../../../sql/fragment.ts";
-import type { Flat, Insert, Patch, Writable } from "../../define/infer.ts";
 import type { Roles } from "../../define/table.ts";
 import type { FieldName } from "../../define/table-options.ts";
-import type { IndexNameOf } from "../../define/write-types.ts";
+import type { Flat, IndexNameOf, Insert, Patch, Writable } from "../../define/write-types.ts";
 import type { Where } from "../../expression/where.ts";
 import type { Key } from "../key.ts";
 import type { Answer } from "../store-call.ts";

@@ -1,6 +1,5 @@
-// Rows that are decoded while others arrive, and rows that are fetched before a loop asks for them.
+// Rows that are fetched before a loop asks for them.
 import assert from "node:assert/strict";
-import { AsyncLocalStorage } from "node:async_hooks";
 import { execScript, scanAll, scanIter, scanRow, sql, t, withTx } from "rowkit";
 import { emptyPostgres, stopPostgres } from "../../support/postgres.js";
 import { teardown, test } from "../../support/test.js";
@@ -26,30 +25,6 @@ async function readTo(last, rows) {
   }
   return seen;
 }
-
-check(
-  postgres4,
-  "a bad row among many is named, and the server's error comes first",
-  async (db) => {
-    const query = (bad) =>
-      sql`select nullif(n, 700) + 0 / (n - ${bad}::int) as n from ${upTo(2000)}`.into(t.int);
-    for (let run = 0; run < 3; run++) {
-      await assert.rejects(scanAll(db, query(0)), { kind: "decode", message: /Row 700/ });
-      await assert.rejects(scanAll(db, query(1500)), { code: "22012" });
-    }
-  },
-);
-
-check(postgres4, "a custom type decodes in its caller's async context", async (db) => {
-  const context = new AsyncLocalStorage();
-  const own = t.custom(t.int, { decode: () => context.getStore(), encode: Number });
-  const query = sql`select n, array[n] as list from ${upTo(1)}`;
-  for (const caller of ["first", "second"]) {
-    const read = (fields) => context.run(caller, () => scanAll(db, query.into(t.row(fields))));
-    assert.deepEqual(await read({ n: own }), [{ n: caller }]);
-    assert.deepEqual(await read({ list: t.array(own) }), [{ list: [caller] }]);
-  }
-});
 
 for (const driver of [postgres4, pg, bunSql]) {
   check(driver, "a loop gets each row once, wherever the last read ends", async (db) => {
