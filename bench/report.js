@@ -1,4 +1,4 @@
-import { FIRST_CALLS } from "./first-calls/measure.js";
+import { FIRST_CALL, FIRST_CALLS } from "./first-calls/measure.js";
 
 /** What each round trip takes on the delayed link. */
 export const DELAY_MILLIS = 20;
@@ -9,7 +9,14 @@ const spread = ({ median, low, high }) => `**${figure(median)}** (${figure(low)}
 const time = (millis) =>
   millis < 1 ? `${(millis * 1000).toPrecision(3)} µs` : `${Number(millis.toPrecision(3))} ms`;
 
-const OTHERS = ["Drizzle", "Drizzle, prepared", "Kysely", "other checkout"];
+const OTHERS = [
+  FIRST_CALL,
+  "by hand, checked",
+  "Drizzle",
+  "Drizzle, prepared",
+  "Kysely",
+  "other checkout",
+];
 const othersIn = (results) => OTHERS.filter((other) => results.some((result) => result[other]));
 
 function table(head, rows) {

@@ -7,16 +7,43 @@ import { isBun, sqliteClient } from "../clients.js";
 const [library, columns, path, calls, checkout] = process.argv.slice(2);
 const isStar = columns === "*";
 
+async function byHand(toUser) {
+  const { COLUMNS } = await import("../contenders/by-hand.js");
+  const client = await sqliteClient(path);
+  const text = `select ${isStar ? "*" : COLUMNS} from users where id = ?`;
+  let statement;
+  return (id) => {
+    statement ??= isBun ? client.prepare(text) : client.prepare(text, { returnArrays: true });
+    return toUser((isBun ? statement.values(id) : statement.all(id))[0]);
+  };
+}
+
 const OPEN = {
-  async hand() {
-    const { COLUMNS, toUser } = await import("../contenders/by-hand.js");
-    const client = await sqliteClient(path);
-    const text = `select ${isStar ? "*" : COLUMNS} from users where id = ?`;
-    let statement;
-    return (id) => {
-      statement ??= isBun ? client.prepare(text) : client.prepare(text, { returnArrays: true });
-      return toUser((isBun ? statement.values(id) : statement.all(id))[0]);
-    };
+  hand: async () => byHand((await import("../contenders/by-hand.js")).toUser),
+  // The least that checking a row can cost: one function, written for this one query.
+  async "by hand, checked"() {
+    const { parseMillis } = await import("../../src/shape/formats/time-text.ts");
+    return byHand((row) => {
+      const millis = parseMillis(row[6]);
+      const fits =
+        Number.isSafeInteger(row[0]) &&
+        typeof row[1] === "string" &&
+        typeof row[2] === "string" &&
+        (row[3] === null || typeof row[3] === "string") &&
+        typeof row[4] === "number" &&
+        (row[5] === 0 || row[5] === 1) &&
+        !Number.isNaN(millis);
+      if (!fits) throw new Error("A row does not fit");
+      return {
+        id: row[0],
+        name: row[1],
+        email: row[2],
+        bio: row[3],
+        score: row[4],
+        active: row[5] === 1,
+        createdAt: new Date(millis),
+      };
+    });
   },
   async rowkit() {
     const root = checkout ? `file://${checkout}` : "../..";
@@ -63,8 +90,9 @@ const OPEN = {
 
 const one = await OPEN[library]();
 const count = Number(calls);
-let row;
 const start = performance.now();
-for (let call = 0; call < count; call++) row = await one(1 + ((call * 7919) % 10_000));
+let row = await one(1);
+const first = performance.now() - start;
+for (let call = 1; call < count; call++) row = await one(1 + ((call * 7919) % 10_000));
 const millis = performance.now() - start;
-console.log(JSON.stringify({ millis, row }));
+console.log(JSON.stringify({ millis, first, row }));
