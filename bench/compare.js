@@ -18,7 +18,8 @@ await using db = await connect(url);
 const everyone = [];
 for (const [library, engines] of Object.entries(await contenders(against))) {
   for (const [driver, open] of Object.entries(engines[engine])) {
-    everyone.push({ library, driver, work: await open(delayedUrl ?? url) });
+    const near = delayedUrl && (await open(url));
+    everyone.push({ library, driver, work: await open(delayedUrl ?? url), near });
   }
 }
 
@@ -45,6 +46,10 @@ async function compare(workload) {
   const { name, needs, run, baseline, isLong, reset } = workload;
   const entrants = everyone.filter(({ work }) => work[needs]);
   await checkAgreement(workload, entrants);
+  // Each library's code is warmed up on loopback, where that is quick.
+  for (const { near } of entrants) {
+    for (let call = 0; near && call < 300; call++) await run(near, call).then(() => reset?.(db));
+  }
   const timed = entrants.map((each) => ({ ...each, run: (call) => run(each.work, call) }));
   for (const { library, driver, work } of baseline ? everyone : []) {
     if (library === "rowkit") timed.push({ library: "hand", driver, run: () => baseline(work) });
@@ -86,4 +91,4 @@ for (const workload of workloads) console.log(JSON.stringify(await compare(workl
 const growth = "`inArgs`, 1,000,000 ids";
 if (!delayedUrl && !against && isAsked(growth))
   console.log(JSON.stringify(await listGrowth(growth)));
-for (const { work } of everyone) await work.close();
+for (const { work, near } of everyone) await Promise.all([work.close(), near?.close()]);

@@ -65,7 +65,7 @@ async function overLoopback(name, url) {
   for (const [runtime, start] of RUNTIMES) {
     const [setting, engine] = [`${name} on ${runtime}`, name.toLowerCase()];
     const results = compare(start, setting, { engine, url });
-    const route = isWhole && !noWrk && (await routeRatios(start, engine, url, rounds / 5));
+    const route = isWhole && !noWrk && (await routeRatios(start, engine, url, rounds / 3));
     settings.push({ setting, results, route });
   }
   return settings;

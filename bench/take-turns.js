@@ -42,12 +42,12 @@ async function calibrate(run, reset) {
  * Times each function once a round, in a new order each round, so that none always inherits the
  * same one's garbage. Returns each one's milliseconds for a call, round by round. With `reset`,
  * which is not timed, a sample is one call. So it is for work that `isRemote`, which waits on
- * the network and needs only its statements prepared.
+ * the network and needs only the six runs after which Postgres keeps a statement's plan.
  */
 export async function takeTurns(runs, { rounds, reset, isRemote }) {
   const timed = [];
   for (const run of runs) {
-    if (isRemote) await sample(run, 1, reset);
+    if (isRemote) await sample(run, 6, reset);
     timed.push({ run, calls: isRemote ? 1 : await calibrate(run, reset), times: [] });
   }
   for (let round = 0; round < rounds; round++) {
