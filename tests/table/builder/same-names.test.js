@@ -13,6 +13,7 @@ import {
 } from "rowkit/table";
 import { failure } from "../../contract/case.js";
 import { stopPostgres } from "../../support/postgres.js";
+import { noPermissions } from "../../support/runtime.js";
 import { teardown } from "../../support/test.js";
 import { ids, onEngines } from "../blog.js";
 
@@ -24,8 +25,9 @@ const twinIn = (inner, outer) =>
   exists(select(inner.c.id).from(inner).where(eq(inner.c.id, outer.c.id)));
 const idsOf = async (db, orders) => ids(await store(db, orders).find({ orderBy: ["id"] }));
 
+// Without permissions, Deno's SQLite attaches no database.
 function withArchive(name, run) {
-  onEngines(name, async ({ db, by }) => {
+  const body = async ({ db, by }) => {
     await execScript(
       db,
       by(
@@ -40,7 +42,8 @@ function withArchive(name, run) {
     );
     await run(db);
     if (db.dialect === "postgres") await execScript(db, "drop schema archive cascade");
-  });
+  };
+  onEngines(name, body, { skip: noPermissions });
 }
 
 withArchive("a correlated delete across schemas removes only the matching row", async (db) => {
