@@ -8,11 +8,10 @@ export const quantile = (numbers, q) => {
   return sorted[Math.floor(at)] + (at % 1) * (sorted[Math.ceil(at)] - sorted[Math.floor(at)]);
 };
 
-/** One's median time over another's, and the quartiles of that ratio from round to round. */
+/** One's time over another's in the same round: the median and the quartiles of all rounds. */
 export function ratio(times, baseline) {
   const each = times.map((time, round) => time / baseline[round]);
-  const median = quantile(times, 0.5) / quantile(baseline, 0.5);
-  return { median, low: quantile(each, 0.25), high: quantile(each, 0.75) };
+  return { median: quantile(each, 0.5), low: quantile(each, 0.25), high: quantile(each, 0.75) };
 }
 
 export const shuffled = (items) =>
