@@ -66,6 +66,39 @@ for (const dialect of ["sqlite", "postgres"]) {
     assert.deepEqual((await diff(dialect, from, [wanted])).differences, []);
   });
 
+  each("two defaults differ just when the engine stores other values for them", async () => {
+    const pairs = [
+      ["integer", "0", "'0'"],
+      ["integer", "-7", "'-7'"],
+      ["integer", "10", "1"],
+      ["real", "1.0", "1.00"],
+      ["real", ".5", "'0.50'"],
+      ["real", "1.5", "-1.5"],
+      ["numeric(9,2)", "1.5", "1.50"],
+      ["numeric", "1.5", "1.50"],
+      ["bigint", "9007199254740992", "9007199254740993"],
+      ["text", "0", "'0'"],
+      ["text", "'1.0'", "'1.00'"],
+      ["text", "007", "'007'"],
+    ];
+    const [from, to] = [1, 2].map(
+      (side) =>
+        `create table a (${pairs.map((pair, i) => `c${i} ${pair[0]} default ${pair[side]}`)})`,
+    );
+    const stored = [];
+    for (const schema of [from, to]) {
+      const db = await emptyDatabase(dialect, 1);
+      await execScript(db, `${schema}; insert into a default values`);
+      const cells = pairs.map((_, i) => `cast(c${i} as text) as c${i}`);
+      stored.push(...(await valuesOf(db, `select ${cells} from a`)));
+    }
+    const { differences } = await diff(dialect, from, to);
+    assert.deepEqual(
+      differences.map(({ name }) => name),
+      pairs.flatMap((_, i) => (stored[0][i] === stored[1][i] ? [] : `a.c${i}`)),
+    );
+  });
+
   each("a loss is refused, and a rename is suggested but never guessed", async () => {
     const from = "create table a (id int, note text, n text); create table old (x int, y int)";
     const to =

@@ -5,6 +5,7 @@ import {
   onlyIn,
   type Schema,
   type SchemaColumn,
+  type SchemaSql,
   type SchemaTable,
 } from "./model.ts";
 
@@ -20,6 +21,17 @@ export interface SchemaDifference {
 export const describeDifference = ({ action, kind, name, detail }: SchemaDifference): string =>
   `${action} ${kind} ${name}${detail ? `: ${detail}` : ""}`;
 
+/** The number that a default spells, if it is one that is short enough to compare exactly. */
+function numberIn(fill: SchemaSql | undefined): number {
+  const text = fill?.meaning.replace(/^'(.*)'$|\s/g, "$1") ?? "";
+  return /^[+-]?(?=\.?\d)(?!(\.?\d){16})\d*\.?\d*$/.test(text) ? Number(text) : Number.NaN;
+}
+
+/** Whether the column would be filled as it is now, if it had this default. */
+export const hasDefault = (column: SchemaColumn, fill: SchemaSql | undefined): boolean =>
+  column.default?.meaning === fill?.meaning ||
+  (!!column.isNumeric && numberIn(column.default) === numberIn(fill));
+
 /** What differs between two states of a column, in words. */
 export function columnChanges(from: SchemaColumn, to: SchemaColumn): string[] {
   const counter = ({ counter }: SchemaColumn) => counter && `${counter.kind} ${counter.options}`;
@@ -27,8 +39,7 @@ export function columnChanges(from: SchemaColumn, to: SchemaColumn): string[] {
     from.type.meaning !== to.type.meaning && `${from.type.sql} to ${to.type.sql}`,
     from.isNullable !== to.isNullable && (to.isNullable ? "nullable" : "not null"),
     from.onNull !== to.onNull && "its conflict clause",
-    from.default?.meaning !== to.default?.meaning &&
-      (to.default ? `default ${to.default.sql}` : "no default"),
+    !hasDefault(from, to.default) && (to.default ? `default ${to.default.sql}` : "no default"),
     from.computed?.meaning !== to.computed?.meaning && (to.computed?.sql ?? "not computed"),
     from.collation !== to.collation && `collation ${to.collation ?? "default"}`,
     counter(from) !== counter(to) && (to.counter ? "how it counts up" : "no counter"),

@@ -19,6 +19,8 @@ export interface SchemaColumn extends Named {
   /** SQLite: the `on conflict` clause of its `not null`. */
   readonly onNull?: string | undefined;
   readonly default?: (SchemaSql & { readonly isVolatile?: boolean }) | undefined;
+  /** Whether it stores the same number for `1`, `1.0` and `'1.00'`. */
+  readonly isNumeric?: boolean | undefined;
   /** The whole `generated always as …` clause, and the ids of the columns that it reads. */
   readonly computed?: (SchemaSql & { readonly columns: readonly string[] }) | undefined;
   readonly collation?: string | undefined;

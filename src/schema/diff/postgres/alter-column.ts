@@ -1,3 +1,4 @@
+import { hasDefault } from "../compare.ts";
 import {
   byId,
   type Change,
@@ -80,7 +81,7 @@ export function alterColumn(
   };
   const counterOf = ({ counter }: SchemaColumn) => counter && `${counter.kind} ${counter.options}`;
   const isRecounted = counterOf(from) !== counterOf(to);
-  const setsDefault = isRetyped || from.default?.meaning !== to.default?.meaning;
+  const setsDefault = isRetyped || !hasDefault(from, to.default);
   const isSerial = (column: SchemaColumn) => column.counter?.kind === "serial";
 
   if (from.computed && !to.computed) alter("brief", "drop expression");

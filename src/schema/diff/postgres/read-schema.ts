@@ -56,7 +56,11 @@ function defaultMeaning(text: string): string {
 
 function readColumn({ expression, storage, reads, isVolatile, ...raw }: RawColumn): SchemaColumn {
   const domainDefault = raw.domainDefault && defaultMeaning(raw.domainDefault);
-  const column = { ...raw, domainDefault, type: { sql: raw.type, meaning: raw.type } };
+  // With no scale given, `numeric` keeps the zeros that end a value.
+  const isNumeric = /^(smallint|integer|bigint|real|double precision|numeric\(.*\))$/.test(
+    raw.baseType ?? raw.type,
+  );
+  const column = { ...raw, domainDefault, isNumeric, type: { sql: raw.type, meaning: raw.type } };
   if (expression === undefined || raw.counter || /^NULL(::[\w (),]+)?$/.test(expression))
     return column;
   if (!storage) {

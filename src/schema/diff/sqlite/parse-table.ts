@@ -23,6 +23,7 @@ import {
   sourceText,
   splitAtCommas,
 } from "./syntax.ts";
+import { affinityOf } from "./table-sql.ts";
 
 const OF_TABLE = /^(constraint|primary|unique|check|foreign)$/;
 const OF_COLUMN =
@@ -59,13 +60,14 @@ function clausesOf(nodes: readonly Node[], host?: string): { head: Node[]; claus
   return { head: parts[0] ?? [], clauses };
 }
 
-function defaultOf(value: readonly Node[]): SchemaSql | undefined {
+function defaultOf(value: readonly Node[], isText: boolean): SchemaSql | undefined {
   const [first] = value;
   const isBareText =
     value.length === 1 &&
     first?.kind === "word" &&
     !/^(\d|(null|true|false|current_(date|time|timestamp))$)/.test(first.word);
-  const meaning = isBareText ? quoteText(nameOf(first)) : meaningOf(value, []);
+  const written = isBareText ? quoteText(nameOf(first)) : meaningOf(value, []);
+  const meaning = isText && /^(0|[1-9]\d{0,17})$/.test(written) ? quoteText(written) : written;
   return meaning && meaning !== "null" ? { sql: sourceText(value), meaning } : undefined;
 }
 
@@ -77,12 +79,14 @@ function parseColumn([name, ...rest]: readonly Node[], ids: readonly string[]) {
   const formula = generated.filter(({ kind }) => kind === "group");
   const storage = generated.at(-1)?.word === "stored" ? "stored" : "virtual";
   const collation = idOf(find(/^collate$/)[1]);
+  const affinity = affinityOf(meaningOf(head));
   const column: SchemaColumn = {
     ...sqliteName(nameOf(name)),
     type: { sql: sourceText(head), meaning: meaningOf(head).replace(/^int$/, "integer") },
     isNullable: !find(/^not$/).length,
     onNull: conflictClauseOf(find(/^not$/)),
-    default: defaultOf(find(/^default$/).slice(1)),
+    default: defaultOf(find(/^default$/).slice(1), affinity === "text"),
+    isNumeric: affinity !== "text" && affinity !== "blob",
     collation: collation && collation !== "binary" ? collation : undefined,
     computed: formula.length
       ? {

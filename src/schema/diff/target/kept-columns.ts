@@ -2,6 +2,7 @@ import type { Codec, ColumnKind, DialectName } from "../../../shape/column.ts";
 import type { FieldInfo } from "../../../table/define/table-info.ts";
 import { DDL_DIALECTS } from "../../ddl/ddl-dialects.ts";
 import { sqliteCatalog, sqliteFamilyOf } from "../../introspect/sqlite-catalog.ts";
+import { hasDefault } from "../compare.ts";
 import { byId, type Enum, type SchemaColumn } from "../model.ts";
 import { meaningOf, parse } from "../sqlite/syntax.ts";
 import { affinityOf } from "../sqlite/table-sql.ts";
@@ -116,7 +117,9 @@ export function keepColumn(
     !!old.default && /[a-z]\s?\(|^current_/i.test(old.default.meaning.replace(/'.*'/s, ""));
   const isOutdated = !!wanted.default && isOfOneKind(old, around.dialect);
   const keepsFilling = around.isFilled && !isOutdated && (isFunction || !!old.counter);
-  const isSameDefault = (old.default?.meaning ?? old.domainDefault) === wanted.default?.meaning;
+  const isSameDefault = old.default
+    ? hasDefault(old, wanted.default)
+    : old.domainDefault === wanted.default?.meaning;
   // SQLite's `text primary key` takes NULL, yet a key's field can't be declared nullable.
   const keepsNullability = around.staysInKey || (old.isDomainNotNull && !wanted.isNullable);
   // The declared default is cast to the declared type.
