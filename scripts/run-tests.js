@@ -1,8 +1,9 @@
 // Runs the suite under Bun and under Deno, side by side on one Postgres. Arguments name test files.
-// The slowest tests are shared out between the two, unless --all is given. Started by Bun or Deno
-// rather than by Node, it runs the suite under that runtime alone.
+// Slow tests are shared out between the two, unless files are named or --all is given. Started by
+// Bun or Deno rather than by Node, it runs the suite under that runtime alone.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readdirSync } from "node:fs";
 import process from "node:process";
 import { parseArgs } from "node:util";
 import { startPostgres } from "../tests/support/postgres-server.js";
@@ -18,24 +19,40 @@ const RUNNERS = [
     command: ["bun", "test"],
     totals: { passed: /^ (\d+) pass$/m, failed: /^ (\d+) fail$/m, skipped: /^ (\d+) skip$/m },
     routine: /^\((pass|skip)\)/,
+    takes: ["cli/", "docs.", "faults/links.", "guide/"],
   },
   {
     name: "Deno",
     command: ["deno", "test", "-A", "--no-check"],
     totals: { passed: /\| (\d+) passed/, failed: /\| (\d+) failed/, skipped: /\| (\d+) ignored/ },
     routine: / \.\.\. (ok|ignored) /,
+    takes: ["analyze/", "faults/pulled.", "faults/typed-sql.", "request/", "table/"],
   },
 ];
 
 const own = RUNNERS.find(({ name }) => name in globalThis);
 const runners = own ? [{ ...own, command: own.command.with(0, process.execPath) }] : RUNNERS;
 
+const isAll = values.all || files.length > 0 || !!process.env.ROWKIT_ALL_TESTS;
+
+/** The files that a runner is given: all but those that start with what another one `takes`. */
+function filesOf(runner) {
+  const taken = runners.flatMap((each) => (each === runner ? [] : each.takes));
+  if (isAll || !taken.length) return files;
+  return readdirSync("tests", { recursive: true })
+    .map((path) => path.replaceAll("\\", "/"))
+    .filter((path) => path.endsWith(".test.js") && !taken.some((start) => path.startsWith(start)))
+    .map((path) => `./tests/${path}`);
+}
+
 const summary = ({ passed, failed, skipped }) =>
   `${passed} passed, ${failed} failed, ${skipped} skipped`;
 
-async function run({ name, command: [program, ...args], totals, routine }, env, signal) {
+async function run(runner, env, signal) {
+  const { name, command, totals, routine } = runner;
+  const [program, ...args] = command;
   const startedAt = Date.now();
-  const child = spawn(program, [...args, ...files], { env, signal });
+  const child = spawn(program, [...args, ...filesOf(runner)], { env, signal });
   let log = "";
   for (const stream of [child.stdout, child.stderr]) {
     stream.setEncoding("utf8").on("data", (text) => {
@@ -70,7 +87,7 @@ try {
     NO_COLOR: "1",
     TZ: "Asia/Tokyo",
     ROWKIT_TEST_POSTGRES: server.url,
-    ROWKIT_SHARE_OUT: values.all || own ? "" : "yes",
+    ...(isAll && { ROWKIT_ALL_TESTS: "1" }),
   };
   const counts = await Promise.all(runners.map((each) => run(each, env, interrupted.signal)));
   const total = (key) => counts.reduce((sum, each) => sum + each[key], 0);

@@ -49,7 +49,7 @@ test("--url leaves the server as it was, whether or not the diff succeeds", {
 });
 
 test("with no server, Postgres runs in PGlite and completes a SQLite migration", {
-  skip: noPermissions || leftTo("Deno"),
+  skip: noPermissions || leftTo("Bun"),
 }, async () => {
   using app = project({
     "tables.ts": tables("posts", "note"),

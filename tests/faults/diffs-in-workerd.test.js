@@ -6,7 +6,7 @@ import { teardown, test } from "../support/test.js";
 import { isLong, show } from "./form.js";
 
 const PAIRS = isLong ? 40 : 3;
-const skip = noPermissions || (!isLong && leftTo("Deno"));
+const skip = noPermissions || leftTo("Deno");
 const bindings = Array.from({ length: PAIRS + 4 }, (_, i) => `DB${i}`);
 let worker;
 

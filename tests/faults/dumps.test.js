@@ -61,7 +61,7 @@ function settingsOf(db) {
 const noPgDump = lacking("pg_dump", "psql");
 
 test("each plain form of pg_dump loads as its source, and leaves the pool's settings alone", {
-  skip: noPgDump || (!isLong && leftTo("Bun")),
+  skip: noPgDump || leftTo("Bun"),
   timeout,
 }, async () => {
   const drivers = [postgres4, pgPool, postgres3, bunSql].filter(({ skip }) => !skip);

@@ -11,7 +11,7 @@ const timeout = Math.max(60_000, size.count * 120);
 const SHARED_OUT = { fromLibsql: "Bun", fromNodeSqlite: "Deno" };
 
 for (const adapter of Object.keys(FILE_ADAPTERS)) {
-  const skip = noPermissions || (!isLong && adapter in SHARED_OUT && leftTo(SHARED_OUT[adapter]));
+  const skip = noPermissions || (adapter in SHARED_OUT && leftTo(SHARED_OUT[adapter]));
   for (const journal of ["wal", "delete"]) {
     const name = `${adapter}, journal_mode ${journal}`;
     test(`${name}: a file holds what its processes were told`, { skip, timeout }, async () =>

@@ -1,10 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { inCheckout } from "../cli/project.js";
 import { freshPostgres, stopPostgres } from "../support/postgres.js";
-import { leftTo, noPermissions } from "../support/runtime.js";
+import { leftTo, noPermissions, tooSlow } from "../support/runtime.js";
 import { teardown, test } from "../support/test.js";
 import { isServer, newReader } from "./reader.js";
 import { readSteps } from "./steps.js";
@@ -43,7 +42,7 @@ test("the guide leads from an empty folder to an app that answers and passes its
 });
 
 test("the guide's app runs on a libSQL server", {
-  skip: noPermissions || leftTo("Deno"),
+  skip: noPermissions || leftTo("Bun"),
   timeout,
 }, async () => {
   const { follow } = await withApp();
@@ -68,9 +67,7 @@ test("the guide's app runs on D1", { skip: noPermissions || leftTo("Bun"), timeo
 });
 
 test("the guide's app runs on Postgres", {
-  skip:
-    noPermissions ||
-    (!!process.env.ROWKIT_SHARE_OUT && "it starts PGlite four times: run npm test -- --all"),
+  skip: noPermissions || tooSlow,
   timeout,
 }, async () => {
   const { follow } = await withApp();

@@ -11,15 +11,13 @@ export const noPermissions =
     ? "needs permissions: run deno test -A"
     : false;
 
-/**
- * `npm test` runs the slowest tests just once, under the runtime named here, unless it is given `--all`.
- * This is why such a test is skipped under the other runtime, or else false.
- */
+/** Why a slow test is skipped in an everyday run, or false if all tests were asked for. */
+export const tooSlow =
+  !noPermissions && !process.env.ROWKIT_ALL_TESTS && "slow: set ROWKIT_ALL_TESTS=1 to run it";
+
+/** Why a slow test is skipped, if this is not the runtime that an everyday run leaves it to. */
 export const leftTo = (runtime) =>
-  !noPermissions &&
-  !!process.env.ROWKIT_SHARE_OUT &&
-  !(runtime in globalThis) &&
-  `npm test leaves it to ${runtime}`;
+  tooSlow && !(runtime in globalThis) && `left to ${runtime}, unless ROWKIT_ALL_TESTS=1`;
 
 /** The command line that runs a script under the runtime that is running the tests. */
 export const runScript = (path, ...args) =>

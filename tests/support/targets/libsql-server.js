@@ -18,13 +18,13 @@ export async function libsqlOver(scheme, settings, serverSettings) {
 const over = (scheme, name) => ({
   name: `@libsql/client over ${name}`,
   dialect: "sqlite",
-  skip: noPermissions || (scheme === "ws" && leftTo("Deno")),
+  skip: noPermissions || leftTo(scheme === "ws" ? "Deno" : "Bun"),
   lacks: {
     cursor: "the client has no cursor",
     cancel: "the protocol can't stop a statement",
     queue: "the server queues writers, not rowkit",
     pool: "SQLite has one writer at a time",
-    sizes: scheme === "ws" ? "the largest sizes go through fromLibsql over HTTP" : leftTo("Bun"),
+    sizes: scheme === "ws" && "the largest sizes go through fromLibsql over HTTP",
   },
   async open(options) {
     const { server, client } = await libsqlOver(scheme);

@@ -1,13 +1,14 @@
 import { fromBunSql, fromPg, fromPglite, fromPostgres } from "rowkit";
 import { noPgBouncer, startPgBouncer } from "../pgbouncer.js";
 import { emptyPostgres } from "../postgres.js";
-import { isBun, leftTo, noPermissions } from "../runtime.js";
+import { isBun, leftTo, noPermissions, tooSlow } from "../runtime.js";
 import { postgres4 } from "./postgres.js";
 
 export const postgres3 = {
   ...postgres4,
   name: "postgres 3.4",
   skip: noPermissions || leftTo("Deno"),
+  lacks: { sizes: tooSlow },
   rounds: 200,
   async at(url, options, poolSize = 4) {
     const { default: postgres } = await import("postgres3");
@@ -21,7 +22,7 @@ export const postgres3 = {
 export const pgPool = {
   ...postgres4,
   name: "pg",
-  lacks: { sizes: leftTo("Bun") },
+  skip: noPermissions || leftTo("Deno"),
   rounds: 200,
   async at(url, options, poolSize = 4) {
     const { Pool } = (await import("pg")).default;
@@ -38,6 +39,7 @@ export const bunSql = {
   name: "Bun.SQL",
   rounds: 200,
   skip: !isBun && "only Bun has Bun.SQL",
+  lacks: {},
   at: async (url, options, poolSize = 4) =>
     fromBunSql(new Bun.SQL(url, { max: poolSize }), options),
 };
@@ -86,11 +88,11 @@ export const pglite = {
   name: "PGlite",
   rounds: 50,
   dialect: "postgres",
-  skip: noPermissions,
+  skip: noPermissions || leftTo("Deno"),
   lacks: {
     cancel: "a synchronous engine can't be stopped",
     pool: "it has one connection",
-    sizes: leftTo("Deno"),
+    sizes: tooSlow,
   },
   /** One engine, emptied, behind a handle whose `close` leaves it running: it is slow to start. */
   async client() {

@@ -1,12 +1,12 @@
 import { fromPostgres } from "rowkit";
 import { emptyPostgres } from "../postgres.js";
-import { noPermissions } from "../runtime.js";
+import { leftTo, noPermissions } from "../runtime.js";
 
 export const postgres4 = {
   name: "postgres 4",
   dialect: "postgres",
   skip: noPermissions,
-  lacks: {},
+  lacks: { sizes: leftTo("Deno") },
   /** Wraps a client of the database at `url`, which may be a proxy's. */
   async at(url, options, poolSize = 4) {
     const { default: postgres } = await import("postgres");
