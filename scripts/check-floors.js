@@ -119,7 +119,12 @@ const failures = [
 ];
 const isPicked = ([name]) => name.includes(process.argv[2] ?? "");
 const server = process.env.ROWKIT_TEST_POSTGRES ? undefined : await startPostgres();
-const env = { ROWKIT_TEST_POSTGRES: server?.url, ...process.env, TZ: "Asia/Tokyo" };
+const env = {
+  ROWKIT_TEST_POSTGRES: server?.url,
+  ...process.env,
+  TZ: "Asia/Tokyo",
+  ROWKIT_ALL_TESTS: "1", // Or a target that an everyday run leaves to another runtime is skipped.
+};
 
 /** It must not block: Postgres stops once nobody reads its log. */
 async function run([program, ...args]) {
