@@ -1,20 +1,27 @@
 // Seeded databases for the dump tests. The engines' own shells build them and read them back.
 import { execFileSync, spawnSync } from "node:child_process";
+import { join } from "node:path";
 import fc from "fast-check";
+import { installedPostgres } from "../support/postgres-programs.js";
 import { noPermissions } from "../support/runtime.js";
 
-/** Why a test that needs these programs can't run, or false if it can. */
-export function lacking(...programs) {
-  if (noPermissions) return noPermissions;
-  const absent = programs.find((name) => spawnSync(name, ["--version"]).status !== 0);
-  return absent ? `needs ${absent} on the PATH` : false;
-}
+const runs = (program) => spawnSync(program, ["--version"]).status === 0;
+
+// The tools are those beside the server: an older pg_dump on the PATH would refuse it.
+const bin = !noPermissions && installedPostgres(() => true)?.bin;
+const hasTools = bin && runs(join(bin, "pg_dump")) && runs(join(bin, "psql"));
+
+export const noPgDump =
+  noPermissions || (!hasTools && "needs an installed Postgres, with its pg_dump and psql");
+export const noSqlite3 = noPermissions || (!runs("sqlite3") && "needs sqlite3 on the PATH");
 
 /** What a program prints. Throws if it fails. */
-export const output = (program, args, input = "") =>
+const output = (program, args, input = "") =>
   execFileSync(program, args, { input, encoding: "utf8", maxBuffer: 2 ** 30, stdio: "pipe" });
 
-export const psql = (url, text) => output("psql", ["-XqAt", "-v", "ON_ERROR_STOP=1", url], text);
+export const pgDump = (...args) => output(join(bin, "pg_dump"), args);
+export const psql = (url, text) =>
+  output(join(bin, "psql"), ["-XqAt", "-v", "ON_ERROR_STOP=1", url], text);
 export const sqlite3 = (path, text) => output("sqlite3", ["-bail", path], text);
 
 const AWKWARD = [

@@ -8,7 +8,15 @@ import { leftTo } from "../support/runtime.js";
 import { postgres4 } from "../support/targets/postgres.js";
 import { bunSql, pgPool, postgres3 } from "../support/targets/postgres-clients.js";
 import { teardown, test } from "../support/test.js";
-import { lacking, output, postgresSource, psql, sqlite3, sqliteSource } from "./dump-sources.js";
+import {
+  noPgDump,
+  noSqlite3,
+  pgDump,
+  postgresSource,
+  psql,
+  sqlite3,
+  sqliteSource,
+} from "./dump-sources.js";
 import { isLong, show } from "./form.js";
 
 const SEEDS = isLong ? [1, 2, 3, 4] : [1];
@@ -40,10 +48,7 @@ const FORMS = [
 
 /** The schema and each table's rows, in their stored order, as pg_dump sees them. */
 const contents = (url) =>
-  output("pg_dump", ["--exclude-table=rowkit_migrations", url]).replace(
-    /^\\(un)?restrict .*/gm,
-    "",
-  );
+  pgDump("--exclude-table=rowkit_migrations", url).replace(/^\\(un)?restrict .*/gm, "");
 
 /** The settings of both connections of a pool. */
 function settingsOf(db) {
@@ -58,8 +63,6 @@ function settingsOf(db) {
   return Promise.all([withTx(db, read), withTx(db, read)]);
 }
 
-const noPgDump = lacking("pg_dump", "psql");
-
 test("each plain form of pg_dump loads as its source, and leaves the pool's settings alone", {
   skip: noPgDump || leftTo("Bun"),
   timeout,
@@ -72,7 +75,7 @@ test("each plain form of pg_dump loads as its source, and leaves the pool's sett
     psql(source, empty + postgresSource(seed, ROWS));
     const expected = contents(source);
     for (const [i, form] of FORMS.entries()) {
-      const texts = form.map((flags) => output("pg_dump", [...flags, source]));
+      const texts = form.map((flags) => pgDump(...flags, source));
       for (const [how, load] of isLong || !i ? LOADERS : [LOADERS[i % 2]]) {
         const driver = drivers[(seed + loads++) % drivers.length];
         psql(copy, empty);
@@ -101,8 +104,6 @@ select name, sql from sqlite_master where ${mine} order by name; ${sqlite3(path,
     pragma integrity_check;`,
   );
 }
-
-const noSqlite3 = lacking("sqlite3");
 
 test("sqlite3's .dump and .schema load as their source", { skip: noSqlite3, timeout }, async () => {
   using folder = temporaryFolder();
@@ -156,7 +157,7 @@ test("older full-text tables, and what a dropped table leaves, load", {
 test("a dump with large objects is all or nothing", { skip: noPgDump }, async () => {
   const [source, copy] = [await freshPostgres(), await freshPostgres()];
   psql(source, "create table a as select lo_from_bytea(0, 'bytes') as object");
-  const dump = output("pg_dump", [source]);
+  const dump = pgDump(source);
   await using db = await postgres4.at(copy);
   await assert.rejects(execScript(db, `${dump}select nothing;`), { line: dump.split("\n").length });
   await execScript(db, dump);
@@ -175,7 +176,7 @@ const BIG = {
       source,
       `${TABLE} insert into big select n, repeat(md5(n::text), 7) from generate_series(1, ${rows}) n`,
     );
-    return [output("pg_dump", [source]), await freshPostgres()];
+    return [pgDump(source), await freshPostgres()];
   },
 };
 
