@@ -9,6 +9,8 @@ export interface Transport {
   readonly isLocal: boolean;
   /** Opens a transaction. */
   begin(readOnly: boolean): Promise<LibsqlTransaction>;
+  /** Sends a batch that writes, where the client's own way won't do. */
+  readonly write?: Send;
   /** What to throw when a statement fails. */
   statementFailure(thrown: unknown): unknown;
   /** What to throw when a transaction fails to begin or to end. */
@@ -41,28 +43,28 @@ function reserve(transport: Transport, exchange: Exchange): Connection {
   };
 }
 
-const modeOf = (statements: readonly Statement[]): "deferred" | "write" =>
-  statements.every(({ traits }) => traits.effect === "read") ? "deferred" : "write";
-
 /** A driver that makes one call of the client for each statement or batch. */
 export function libsqlDriver(
   client: Client,
   transport: Transport,
 ): Required<Omit<Driver, "isFull" | "snapshot">> {
   const exchange = exchanger(transport.isLocal, transport.statementFailure);
+  const read: Send = (all) => client.batch(all, "deferred");
+  const write: Send = transport.write ?? ((all) => client.batch(all, "write"));
+  const batchOf = (statements: readonly Statement[]): Send =>
+    statements.every(({ traits }) => traits.effect === "read") ? read : write;
   return {
     dialect: "sqlite",
     limits: { parameters: 32_766 },
     async run(statement) {
       const send: Send = async (all) =>
         all.length > 1
-          ? client.batch(all, modeOf([statement]))
+          ? batchOf([statement])(all)
           : [await client.execute(all[0] as LibsqlStatement)];
       return (await exchange(send, [statement]))[0] as Result;
     },
     batch(statements, { foreignKeys }) {
-      const send: Send = (all) =>
-        foreignKeys === false ? client.migrate(all) : client.batch(all, modeOf(statements));
+      const send: Send = foreignKeys === false ? (all) => client.migrate(all) : batchOf(statements);
       return exchange(send, statements);
     },
     reserve: () => reserve(transport, exchange),

@@ -2,7 +2,7 @@ import type { Driver } from "../../run/driver.ts";
 import type { Statement } from "../../sql/compile/compile.ts";
 import type { Client } from "./client.ts";
 import { libsqlDriver } from "./driver.ts";
-import { beginLocally, isInMemory, READ_LOCK } from "./file-transaction.ts";
+import { beginLocally, isInMemory, READ_LOCK, writeLocally } from "./file-transaction.ts";
 
 // The binding never resets a prepared statement that met SQLITE_BUSY. Its connection then commits
 // nothing more, though each later write reports success. `executeMultiple` does free its
@@ -73,6 +73,7 @@ export function libsqlFileDriver(client: Client): Driver {
   const driver = libsqlDriver(client, {
     isLocal: true,
     begin: (readOnly) => inOrder(() => begin(readOnly)),
+    write: writeLocally(client),
     statementFailure(thrown) {
       mustReconnect ||= isBusy(thrown);
       return thrown;

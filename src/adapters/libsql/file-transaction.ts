@@ -1,5 +1,6 @@
 import { runOneByOne } from "../../run/connection/run-all.ts";
 import type { Client, LibsqlTransaction } from "./client.ts";
+import type { Send } from "./results.ts";
 
 /** Takes the lock that a query needs. */
 export const READ_LOCK = "select 1 from sqlite_master limit 0";
@@ -14,8 +15,7 @@ export async function isInMemory(client: Client): Promise<boolean> {
  * Before 0.18 the client gives its one connection away to a transaction, and with it a database
  * that is in memory. Only such a client keeps a `begin` open from one call to the next.
  */
-async function wouldLoseMemory(client: Client): Promise<boolean> {
-  if (!(await isInMemory(client))) return false;
+async function givesConnectionAway(client: Client): Promise<boolean> {
   await client.execute("begin");
   return await client.execute("rollback").then(
     () => true,
@@ -68,7 +68,35 @@ async function beginLent(client: Client, readOnly: boolean): Promise<LibsqlTrans
 export function beginLocally(client: Client): (readOnly: boolean) => Promise<LibsqlTransaction> {
   let staysInPlace: boolean | undefined;
   return async (readOnly) => {
-    staysInPlace ??= await wouldLoseMemory(client);
+    staysInPlace ??= (await isInMemory(client)) && (await givesConnectionAway(client));
     return staysInPlace ? beginInPlace(client) : beginLent(client, readOnly);
+  };
+}
+
+/** Whether a reader can hold up a commit: in a file that is not in WAL mode. */
+async function waitsForReaders(client: Client): Promise<boolean> {
+  if (await isInMemory(client)) return false;
+  return (await client.execute("pragma journal_mode")).rows[0]?.[0] !== "wal";
+}
+
+/**
+ * Makes the function that sends a batch of writes. The client's own `batch` prepares its COMMIT,
+ * and one that has met a reader keeps the file locked until it is garbage collected. So where
+ * that can happen, the batch has every lock before it starts.
+ */
+export function writeLocally(client: Client): Send {
+  let locksFirst: boolean | undefined;
+  return async (statements) => {
+    locksFirst ??= (await waitsForReaders(client)) && !(await givesConnectionAway(client));
+    if (!locksFirst) return await client.batch(statements, "write");
+    const tx = await client.transaction("deferred");
+    try {
+      await tx.executeMultiple("rollback; begin exclusive");
+      const results = await tx.batch(statements);
+      await tx.executeMultiple("commit");
+      return results;
+    } finally {
+      tx.close();
+    }
   };
 }

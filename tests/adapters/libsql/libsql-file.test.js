@@ -118,3 +118,34 @@ test("libSQL in memory keeps its tables when an attached file is locked", { skip
   await exec(db, sql`insert into mine values (1)`);
   assert.deepEqual(await scanAll(db, sql`select v from mine`.into(t.int)), [1]);
 });
+
+for (const [what, write] of Object.entries({
+  batch: (db) => batch(db, [SEVEN, MORE]),
+  insert: (db) => exec(db, sql`insert into n values (107)`),
+})) {
+  test(`libSQL on a file: a reader that comes just before a ${what} leaves no lock behind`, {
+    skip,
+  }, async () => {
+    const { createClient } = await import("@libsql/client");
+    using folder = temporaryFolder();
+    const [client, other] = [1, 2].map(() => createClient({ url: `file:${folder.file("a.db")}` }));
+    await other.executeMultiple("create table n (v); insert into n values (0)");
+    await using db = fromLibsql(client, { acquireTimeout: 1000 });
+    await scanAll(db, sql`select 1`);
+    let reading;
+    const { executeMultiple } = client;
+    // The reader slips in once rowkit has seen that the file is free.
+    client.executeMultiple = async (text) => {
+      await executeMultiple.call(client, text);
+      if (reading) return;
+      const reader = await other.transaction("deferred");
+      await reader.executeMultiple("select * from n");
+      reading = sleep(20).then(() => reader.close());
+    };
+    await write(db);
+    await reading;
+    await other.executeMultiple("begin exclusive; commit");
+    assert.equal((await other.execute("select sum(v) from n")).rows[0][0], 107);
+    other.close();
+  });
+}
