@@ -79,6 +79,16 @@ function failure(error: unknown, first: Query | undefined): never {
   throw lostBeforeSending(error);
 }
 
+/**
+ * Gives the client the signal only once it has aborted. On V8, a query that was given a live one
+ * stays in memory until a full collection. A call has a signal of its own, so the listener may stay.
+ */
+function abortable<T>(query: Query<T>, signal: AbortSignal | undefined): Query<T> {
+  if (signal?.aborted) return query.signal(signal);
+  signal?.addEventListener("abort", () => void query.signal(signal));
+  return query;
+}
+
 function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   // The client's parsers for these are exact, and quick. They are kept, unless it has its own.
   const kept = Object.keys(client.options.types).length ? [] : [INT4, INT2, BOOL, FLOAT8];
@@ -127,7 +137,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   // What fails outside a transaction has written nothing, so it can go again with no name.
   async function run(statement: Statement, signal?: AbortSignal, mayName = true): Promise<Result> {
     const isNamed = mayName && plans.names(statement);
-    const sent = query(client, statement, isNamed).signal(signal);
+    const sent = abortable(query(client, statement, isNamed), signal);
     try {
       const rows = await answer(sent, sent);
       plans.answeredBy(sent.state?.pid);
@@ -146,7 +156,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   ): Promise<Result[]> {
     const queries = statements.map((each) => inBatch(client, each, mayName && plans.names(each)));
     try {
-      const request = client.batch(queries).signal(options.signal);
+      const request = abortable(client.batch(queries), options.signal);
       return results(statements, await answer(request, queries[0] as Query), queries[0]);
     } catch (error) {
       const failed = statements[Object(error).index];
@@ -158,7 +168,7 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
   async function reserve(): Promise<Connection> {
     const sql = await client.reserve();
     const run = (statement: Statement, signal?: AbortSignal): Promise<Result> => {
-      const sent = query(sql, statement, plans.namesInTransaction(statement)).signal(signal);
+      const sent = abortable(query(sql, statement, plans.namesInTransaction(statement)), signal);
       return sent.then(
         (rows) => results([statement], [rows], sent)[0] as Result,
         (error) => failure(plans.failedInTransaction(error, statement), sent),
@@ -169,13 +179,10 @@ function postgresDriver(client: Sql, watch: PoolWatch): Driver {
       signal?: AbortSignal,
     ): Promise<Result[]> => {
       const queries = statements.map((each) => inBatch(sql, each, plans.namesInTransaction(each)));
-      return sql
-        .batch(queries)
-        .signal(signal)
-        .then(
-          (answers) => results(statements, answers, queries[0]),
-          (error) => failure(plans.failedInTransaction(error, statements[error.index]), queries[0]),
-        );
+      return abortable(sql.batch(queries), signal).then(
+        (answers) => results(statements, answers, queries[0]),
+        (error) => failure(plans.failedInTransaction(error, statements[error.index]), queries[0]),
+      );
     };
     return deferringBegin({
       run,
