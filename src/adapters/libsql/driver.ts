@@ -43,7 +43,7 @@ function reserve(transport: Transport, exchange: Exchange): Connection {
   };
 }
 
-/** A driver that makes one call of the client for each statement or batch. */
+/** A driver that sends each statement or batch in one go. */
 export function libsqlDriver(
   client: Client,
   transport: Transport,

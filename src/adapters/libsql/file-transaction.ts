@@ -43,12 +43,10 @@ async function beginInPlace(client: Client): Promise<LibsqlTransaction> {
 }
 
 /** A transaction that takes each of its locks through `executeMultiple`, so it can try again. */
-async function beginLent(client: Client, readOnly: boolean): Promise<LibsqlTransaction> {
-  // An old client opens a connection for each transaction, so it gets none while it has to wait.
-  await client.executeMultiple(readOnly ? READ_LOCK : "begin immediate; commit");
+async function beginLent(client: Client, lock: string): Promise<LibsqlTransaction> {
   const tx = await client.transaction("deferred");
   try {
-    await tx.executeMultiple(readOnly ? READ_LOCK : "rollback; begin immediate");
+    await tx.executeMultiple(lock);
   } catch (error) {
     tx.close();
     throw error;
@@ -69,7 +67,10 @@ export function beginLocally(client: Client): (readOnly: boolean) => Promise<Lib
   let staysInPlace: boolean | undefined;
   return async (readOnly) => {
     staysInPlace ??= (await isInMemory(client)) && (await givesConnectionAway(client));
-    return staysInPlace ? beginInPlace(client) : beginLent(client, readOnly);
+    if (staysInPlace) return beginInPlace(client);
+    // An old client opens a connection for each transaction, so it gets none while it has to wait.
+    await client.executeMultiple(readOnly ? READ_LOCK : "begin immediate; commit");
+    return beginLent(client, readOnly ? READ_LOCK : "rollback; begin immediate");
   };
 }
 
@@ -89,11 +90,10 @@ export function writeLocally(client: Client): Send {
   return async (statements) => {
     locksFirst ??= (await waitsForReaders(client)) && !(await givesConnectionAway(client));
     if (!locksFirst) return await client.batch(statements, "write");
-    const tx = await client.transaction("deferred");
+    const tx = await beginLent(client, "rollback; begin exclusive");
     try {
-      await tx.executeMultiple("rollback; begin exclusive");
       const results = await tx.batch(statements);
-      await tx.executeMultiple("commit");
+      await tx.commit();
       return results;
     } finally {
       tx.close();
